@@ -15,6 +15,22 @@ LOCK = ".humpback-lock"
 _SCRATCH = ".humpback-scratch-"
 
 
+def write_whole(path: Path, content: str | bytes) -> None:
+    """Replace a file in one step, or not at all. One that would not change keeps its date."""
+    if isinstance(content, str):
+        content = content.encode("utf-8", "surrogateescape")
+    if path.is_file() and path.read_bytes() == content:
+        return
+    path.parent.mkdir(parents=True, exist_ok=True)
+    # Always this name, so that the next run clears what a killed one left.
+    draft = path.with_name(f".{path.name}.partial")
+    try:
+        draft.write_bytes(content)
+        draft.replace(path)
+    finally:
+        draft.unlink(missing_ok=True)
+
+
 @contextmanager
 def locked(folder: Path) -> Iterator[None]:
     """Make `folder` this run's alone, and clear the scratch folders that killed runs left in it.

@@ -9,6 +9,7 @@ from pathlib import Path
 from typing import Any
 
 from humpback.app.build.citation import Repository
+from humpback.app.folders import write_whole
 from humpback.book.downloads import downloads
 from humpback.book.results import described
 from humpback.paths import DATA
@@ -46,12 +47,7 @@ def write_assets(book: Path, repository: Repository | None) -> None:
         if path.is_file() and path.relative_to(folder).as_posix() not in files:
             path.unlink()
     for name, content in files.items():
-        path = folder / name
-        if not path.exists() or path.read_bytes() != content:
-            path.parent.mkdir(parents=True, exist_ok=True)
-            draft = folder / "draft"
-            draft.write_bytes(content)
-            draft.replace(path)
+        write_whole(folder / name, content)
 
 
 def asset(result: dict[str, Any], suffix: str) -> str:

@@ -8,8 +8,8 @@ from collections.abc import Mapping
 from html import escape
 from pathlib import Path
 
-from humpback.app.build.folder import write_whole
 from humpback.app.build.original import Changes
+from humpback.app.folders import write_whole
 from humpback.book.sentences import NUMBER, plain
 
 _CONTENT = re.compile(r'<(?:article class="bd-article"|div class="bd-search-container")[^>]*>')
@@ -45,7 +45,7 @@ def mark_readme(book: Path, changes: Mapping[str, Changes]) -> None:
         quotes_changes = changes and NUMBER.search(text)
         marked = (_IN_README if quotes_changes else "") + text.removeprefix(_IN_README)
         if marked != text:
-            write_whole(book, path, marked)
+            write_whole(path, marked)
 
 
 def _banner(changes: Mapping[str, Changes], folder: str) -> str:

@@ -13,10 +13,10 @@ from humpback.app.build.execute import (
     parameter_names,
     read_notebook,
 )
-from humpback.app.build.folder import write_whole
 from humpback.app.build.kernel import kernel_threads
 from humpback.app.build.original import false_sentences, original_parameters, parameters_of
 from humpback.app.build.prose import refresh_notebook
+from humpback.app.folders import write_whole
 from humpback.book.sentences import plain
 from humpback.errors import HumpbackError
 from humpback.paths import CHAPTERS
@@ -69,7 +69,7 @@ def execute_chapters(
             if not is_readers:
                 raise _FalseClaims(listed)
             tqdm.write(listed, file=sys.stderr)
-        write_whole(book, path, nbformat.writes(notebook) + "\n")
+        write_whole(path, nbformat.writes(notebook) + "\n")
         return name
 
     first = sorted(set(chosen) - {_APPENDIX}, key=lambda name: (name not in _SLOWEST, name))

@@ -1,10 +1,10 @@
-"""The book's folder: finding it, copying it, and writing to it without leaving half a file."""
+"""The book's folder: finding it, or making a copy."""
 
 import shutil
 import sys
 from pathlib import Path
 
-from humpback.app.folders import LOCK, locked, scratch
+from humpback.app.folders import LOCK, locked
 from humpback.errors import HumpbackError
 from humpback.paths import CHAPTERS, INSTALLED, ROOT
 
@@ -31,17 +31,6 @@ def find_book(out: Path | None = None) -> Path:
             _copy_book(out)
             (out / _UNFINISHED).unlink()
     return out
-
-
-def write_whole(book: Path, path: Path, content: str | bytes) -> None:
-    """Replace a file in one step. One that would not change keeps its date."""
-    if isinstance(content, str):
-        content = content.encode("utf-8", "surrogateescape")
-    if path.exists() and path.read_bytes() == content:
-        return
-    with scratch(book / "_build") as folder:
-        (folder / path.name).write_bytes(content)
-        (folder / path.name).replace(path)
 
 
 def _holds_book(folder: Path) -> bool:

@@ -12,7 +12,7 @@ from pathlib import Path
 from nbformat import NotebookNode
 
 from humpback.app.build.execute import saved_chapters
-from humpback.app.build.folder import write_whole
+from humpback.app.folders import write_whole
 from humpback.book.numbers import numbers_in
 from humpback.book.results import described
 from humpback.book.sentences import Sentence, quoted_by, sentences_in
@@ -40,7 +40,7 @@ class Changes:
 def record_original(book: Path) -> None:
     """Take the chapters, as they are saved, for the original."""
     states = {name: _state(notebook) for name, notebook in saved_chapters(book).items()}
-    write_whole(book, book / RECORD, json.dumps(states, indent=1, ensure_ascii=False) + "\n")
+    write_whole(book / RECORD, json.dumps(states, indent=1, ensure_ascii=False) + "\n")
 
 
 def changes_in(book: Path) -> dict[str, Changes]:

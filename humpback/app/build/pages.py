@@ -9,12 +9,11 @@ from pathlib import Path
 from humpback.app.build.banner import mark_pages, mark_readme
 from humpback.app.build.drafts import drafts, has_drafts
 from humpback.app.build.execute import saved_notebook
-from humpback.app.build.folder import write_whole
 from humpback.app.build.kernel import isolated_environment
 from humpback.app.build.original import Changes, changes_in
 from humpback.app.build.prose import stale_pages
 from humpback.app.build.sphinx_process import started
-from humpback.app.folders import scratch
+from humpback.app.folders import scratch, write_whole
 from humpback.book.results import described
 
 
@@ -64,9 +63,9 @@ def summary_picture(book: Path) -> bytes | None:
 def _refresh(book: Path) -> Mapping[str, Changes]:
     """Bring the sources up to date with the saved outputs, and return what is not original."""
     for path, text in list(stale_pages(book)):
-        write_whole(book, path, text)
+        write_whole(path, text)
     if picture := summary_picture(book):
-        write_whole(book, book / "chapters" / "_static" / "summary.png", picture)
+        write_whole(book / "chapters" / "_static" / "summary.png", picture)
     changes = changes_in(book)
     mark_readme(book, changes)
     return changes
