@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-from humpback._compiled.compilation import compiled, equation
+from humpback._compiled.compilation import equation
 from humpback._compiled.vector_math import exp, log
 from humpback.arrays import Floats
 from humpback.models.variability import mean_shortfall, shortfall_factor, squared_spread
@@ -18,7 +18,7 @@ _HEIGHTS = np.array([math.exp(-0.5 * nu * nu) for nu in _ENVIRONMENTS])
 _CHANCES = _HEIGHTS / _HEIGHTS.sum()
 
 
-@compiled
+@equation
 def grid_filter(surveys: Floats, survey_variance: float, stock: Stock) -> float:
     """Return -log L of the log `surveys`, by carrying the stock's distribution on a grid."""
     max_rate, steepness, rate_variance, start, level = stock

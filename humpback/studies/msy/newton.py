@@ -6,22 +6,15 @@ but each takes just the path that it would take alone. The tests hold them to Sc
 """
 
 import math
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
 from humpback._compiled.compilation import compiled, equation
 from humpback.arrays import Floats
-from humpback.studies.msy.likelihood import (
-    CENSUS,
-    LEAST_SQUARES,
-    MSYR,
-    SHAPE,
-    Indices,
-    Problem,
-    evaluate,
-)
+from humpback.studies.msy import likelihood
+from humpback.studies.msy.likelihood import MSYR, SHAPE, Indices, Problem, evaluate
 
 Box = tuple[Floats, Floats]  # the lower and upper bounds of each coordinate
 Flags = NDArray[np.bool_]
@@ -29,20 +22,41 @@ Flags = NDArray[np.bool_]
 _STEP = 2e-5  # of the finite differences; relative for MSYR and SHAPE
 _MOST_ITERATIONS = 200
 _MOST_DAMPING = 1e12
-# The columns of `system` after the matrix: its right-hand side, a proposed point, and 1 for each
-# coordinate that is pinned to a bound.
-_RIGHT, _TRIAL, _PINNED = 5, 6, 7
+# The directions of the finite differences, each as the two coordinates that it changes.
+_AXES = np.array([(i, i) for i in range(5)])
+_DIAGONALS = np.array([(i, j) for i in range(5) for j in range(i)])
+
+# All that is kept for one descent. Compiled code can change a record, but not an object.
+# Its arrays cannot be of the type bool.
+_DESCENT = np.dtype(
+    [
+        ("going", bool),
+        ("moved", bool),  # since its slopes were last taken
+        ("settled", bool),
+        ("series", np.int64),
+        ("fastest", float),  # the largest yearly rate in that series
+        ("iterations", np.int64),
+        ("damping", float),
+        ("point", float, 5),
+        ("cost", float),
+        ("steps", float, 5),  # of the finite differences
+        ("free", np.uint8, 5),  # the coordinates that the next move may change
+        ("gradient", float, 5),
+        ("hessian", float, (5, 5)),
+        ("trial", float, 5),  # the point that it would move to,
+        ("pinned", np.uint8, 5),  # which of its coordinates are decided,
+        ("gain", float),  # and the fall in cost that is predicted there
+    ],
+    align=True,
+)
 
 
-class _Descents(NamedTuple):
-    """Where the descents stand, with a row for each."""
+class _Batch(NamedTuple):
+    """Room for the points that are evaluated together."""
 
-    series: Indices
     points: Floats
+    series: Indices
     costs: Floats
-    free: Flags  # the coordinates that the next step may change
-    gradient: Floats
-    hessian: Floats
 
 
 def descend(
@@ -52,13 +66,19 @@ def descend(
 
     Return the points reached, their costs, and whether each descent settled.
     """
-    count = len(series)
-    slopes = np.zeros((count, 5), bool), np.zeros((count, 5)), np.zeros((count, 5, 5))
-    now = _Descents(series, points.copy(), np.empty(count), *slopes)
-    fastest = np.diff(problem.surveys[series]).max(axis=1)
-    settled = np.zeros(count, bool)
-    _descend(problem, box, movable, tolerance, fastest, now, settled)
-    return now.points, now.costs, settled
+    points, costs = points.copy(), np.empty(len(series))
+    evaluate(problem, points, series, costs)
+    is_possible = costs < math.inf
+    descents = np.zeros(len(series), _DESCENT)
+    descents["series"], descents["point"] = series, points
+    descents["cost"] = np.where(is_possible, costs, math.inf)
+    descents["going"] = descents["moved"] = is_possible
+    descents["fastest"] = np.diff(problem.surveys[series]).max(axis=1)
+    most = 2 * len(_DIAGONALS) * len(series)
+    batch = _Batch(np.empty((most, 5)), np.empty(most, np.int64), np.empty(most))
+    records = descents.view(np.recarray)
+    _descend(problem, box, movable, tolerance, records, batch, np.empty((5, 6)))
+    return descents["point"], descents["cost"], descents["settled"]
 
 
 @compiled
@@ -67,180 +87,165 @@ def _descend(
     box: Box,
     movable: Flags,
     tolerance: float,
-    fastest: Floats,
-    now: _Descents,
-    settled: Flags,
+    descents: Any,
+    batch: _Batch,
+    system: Floats,
 ) -> None:
-    series, points, costs = now.series, now.points, now.costs
-    count = len(series)
-    damping, iterations = np.zeros(count), np.zeros(count)
-    trials, trial_series = np.empty((count, 5)), np.empty(count, np.int64)
-    trial_costs, gains = np.empty(count), np.empty(count)
-    system = np.empty((5, 8))
-    going, moved = np.empty(count, np.int64), np.empty(count, np.int64)
-    by_squares = problem.method in LEAST_SQUARES
-    left = 0
-    evaluate(problem, points, series, costs)
-    for d in range(count):
-        if costs[d] < math.inf:
-            going[left] = moved[left] = d
-            left += 1
-        else:
-            costs[d] = math.inf
-    movers = left
-    while left:
-        _differentiate(problem, box, movable, fastest, now, moved[:movers])
-        tried = 0
-        for n in range(left):
-            d = going[n]
-            while damping[d] <= _MOST_DAMPING:
-                gains[tried] = _propose(box, now, d, damping[d], system)
-                if gains[tried] >= 0.0:
-                    for i in range(5):
-                        trials[tried, i] = system[i, _TRIAL]
-                    going[tried], trial_series[tried] = d, series[d]
-                    tried += 1
-                    break
-                damping[d] = max(5.0 * damping[d], 1e-3)
-        evaluate(problem, trials, trial_series[:tried], trial_costs)
-        left = movers = 0
-        for n in range(tried):
-            d = going[n]
-            enough = tolerance
-            if by_squares:  # a mean square's log-likelihood changes with its relative size
-                enough *= 0.1 * costs[d] + 1e-8
-            better, finished = trial_costs[n] < costs[d], gains[n] <= enough
-            if better or finished:
-                if trial_costs[n] < costs[d] + enough:  # rounding must not decide the last step
-                    costs[d] = trial_costs[n]
-                    for i in range(5):
-                        points[d, i] = trials[n, i]
-                if finished and (damping[d] < 0.01 or not better):
-                    settled[d] = damping[d] < 1.0
-                    continue
-                iterations[d] += 1
-                if iterations[d] == _MOST_ITERATIONS:
-                    continue
-                damping[d] = damping[d] / 10.0 if damping[d] > 1e-7 else 0.0
-                moved[movers] = d
-                movers += 1
-            else:
-                damping[d] = max(5.0 * damping[d], 1e-3)
-            going[left] = d
-            left += 1
+    points, series, costs = batch
+    while True:
+        for descent in descents:
+            if descent.moved:
+                _choose_steps(descent, movable, problem.method)
+        for directions in (_AXES, _DIAGONALS):
+            count = _write_neighbours(descents, directions, points, series)
+            evaluate(problem, points, series[:count], costs)
+            _take_differences(descents, directions, costs, box)
+
+        count = 0
+        for descent in descents:
+            while descent.going and not _propose(descent, box, system):
+                _damp(descent)
+            if descent.going:
+                series[count] = descent.series
+                for i in range(5):
+                    points[count, i] = descent.trial[i]
+                count += 1
+        if count == 0:
+            return
+        evaluate(problem, points, series[:count], costs)
+        count = 0
+        for descent in descents:
+            descent.moved = False
+            if descent.going:
+                _judge(descent, points[count], costs[count], tolerance, problem.method)
+                count += 1
 
 
 @equation
-def _differentiate(
-    problem: Problem, box: Box, movable: Flags, fastest: Floats, now: _Descents, moved: Indices
-) -> None:
-    """Take central differences, and hold any coordinate that presses against its bound."""
+def _choose_steps(descent: Any, movable: Flags, method: int) -> None:
+    point, step = descent.point, _STEP
+    if method == likelihood.CENSUS:  # keep well clear of the cliff at the largest observed rate
+        step = min(5.0 * step, 0.003 * (1.0 - descent.fastest * point[SHAPE] / point[MSYR]))
+    for i in range(5):
+        descent.steps[i], descent.free[i] = step, movable[i]
+    descent.steps[MSYR] *= point[MSYR]
+    descent.steps[SHAPE] *= point[SHAPE]
+
+
+@equation
+def _write_neighbours(descents: Any, directions: Indices, points: Floats, series: Indices) -> int:
+    """Write the points a step up and a step down in each free direction, and count them."""
+    row = 0
+    for descent in descents:
+        if descent.moved:
+            for n in range(len(directions)):
+                i, j = directions[n, 0], directions[n, 1]
+                if descent.free[i] and descent.free[j]:
+                    for sign in (1.0, -1.0):
+                        series[row] = descent.series
+                        for k in range(5):
+                            points[row, k] = descent.point[k]
+                        points[row, i] = descent.point[i] + sign * descent.steps[i]
+                        points[row, j] = descent.point[j] + sign * descent.steps[j]
+                        row += 1
+    return row
+
+
+@equation
+def _take_differences(descents: Any, directions: Indices, costs: Floats, box: Box) -> None:
+    """Find slopes from those points' `costs`, and hold a coordinate that presses on its bound."""
     lower, upper = box
-    series, points, values, free, gradient, hessian = now
-    steps = np.empty((len(series), 5))
-    for d in moved:
-        step = _STEP
-        if problem.method == CENSUS:  # keep well clear of the cliff at the largest observed rate
-            step = min(5.0 * step, 0.003 * (1.0 - fastest[d] * points[d, SHAPE] / points[d, MSYR]))
-        for i in range(5):
-            steps[d, i] = step
-        steps[d, MSYR] *= points[d, MSYR]
-        steps[d, SHAPE] *= points[d, SHAPE]
-
-    pairs, used = np.empty((10 * len(moved), 3), np.int64), 0
-    for d in moved:  # first along each axis
-        for i in range(5):
-            free[d, i] = movable[i]
-            if movable[i]:
-                pairs[used, 0], pairs[used, 1], pairs[used, 2] = d, i, i
-                used += 1
-    costs = _either_side(problem, now, steps, pairs[:used])
-    for n in range(used):
-        d, i, up, down = pairs[n, 0], pairs[n, 1], costs[2 * n], costs[2 * n + 1]
-        gradient[d, i] = (up - down) / (2.0 * steps[d, i])
-        hessian[d, i, i] = (up - 2.0 * values[d] + down) / steps[d, i] ** 2
-        free[d, i] = points[d, i] > lower[i] if up > down else points[d, i] < upper[i]
-
-    used = 0
-    for d in moved:  # then along the diagonal of each pair that is still free
-        for i in range(5):
-            for j in range(i):
-                if free[d, i] and free[d, j]:
-                    pairs[used, 0], pairs[used, 1], pairs[used, 2] = d, i, j
-                    used += 1
-    costs = _either_side(problem, now, steps, pairs[:used])
-    for n in range(used):
-        d, i, j = pairs[n, 0], pairs[n, 1], pairs[n, 2]
-        bend = costs[2 * n] - 2.0 * values[d] + costs[2 * n + 1]
-        bend -= hessian[d, i, i] * steps[d, i] ** 2 + hessian[d, j, j] * steps[d, j] ** 2
-        hessian[d, i, j] = hessian[d, j, i] = bend / 2.0 / (steps[d, i] * steps[d, j])
+    row = 0
+    for descent in descents:
+        if descent.moved:
+            point, steps, hessian = descent.point, descent.steps, descent.hessian
+            for n in range(len(directions)):
+                i, j = directions[n, 0], directions[n, 1]
+                if descent.free[i] and descent.free[j]:
+                    up, down = costs[row], costs[row + 1]
+                    row += 2
+                    bend = up - 2.0 * descent.cost + down
+                    if i == j:
+                        descent.gradient[i] = (up - down) / (2.0 * steps[i])
+                        descent.free[i] = point[i] > lower[i] if up > down else point[i] < upper[i]
+                    else:
+                        bend -= hessian[i, i] * steps[i] ** 2 + hessian[j, j] * steps[j] ** 2
+                        bend /= 2.0
+                    hessian[i, j] = hessian[j, i] = bend / (steps[i] * steps[j])
 
 
 @equation
-def _either_side(problem: Problem, now: _Descents, steps: Floats, pairs: Indices) -> Floats:
-    """The costs a step up and a step down, for each descent and two coordinates in `pairs`."""
-    count = 2 * len(pairs)
-    stencil, costs, rows = np.empty((count, 5)), np.empty(count), np.empty(count, np.int64)
-    for n in range(len(pairs)):
-        d, i, j = pairs[n, 0], pairs[n, 1], pairs[n, 2]
-        for row, sign in ((2 * n, 1.0), (2 * n + 1, -1.0)):
-            rows[row] = now.series[d]
-            for k in range(5):
-                stencil[row, k] = now.points[d, k]
-            stencil[row, i] = now.points[d, i] + sign * steps[d, i]
-            stencil[row, j] = now.points[d, j] + sign * steps[d, j]
-    evaluate(problem, stencil, rows, costs)
-    return costs
+def _propose(descent: Any, box: Box, system: Floats) -> bool:
+    """Find the damped Newton point, as the descent's trial, and say whether it lies downhill.
 
-
-@equation
-def _propose(box: Box, now: _Descents, d: int, damping: float, system: Floats) -> float:
-    """Find descent d's damped Newton point. Return the gain predicted, or -1 if not convex.
-
-    `system` is room to work in, and receives the point. The first coordinate to cross a bound is
-    pinned there, and the others are solved again.
+    The first coordinate to cross a bound is pinned there, and the others are solved again.
+    `system` is room for the equations, with their right-hand sides in its last column.
     """
     lower, upper = box
-    _, points, _, free, gradient, hessian = now
+    point, trial, free, pinned = descent.point, descent.trial, descent.free, descent.pinned
+    gradient, hessian = descent.gradient, descent.hessian
     for i in range(5):
-        system[i, _TRIAL] = points[d, i]
-        system[i, _PINNED] = 0.0 if free[d, i] else 1.0
+        trial[i], pinned[i] = point[i], not free[i]
     while True:
         for i in range(5):
-            if system[i, _PINNED]:
-                for j in range(5):
-                    system[i, j] = 0.0
-                system[i, i] = 1.0
-                system[i, _RIGHT] = system[i, _TRIAL] - points[d, i]
+            for j in range(5):
+                system[i, j] = hessian[i, j] if free[j] and not pinned[i] else 0.0
+            if pinned[i]:
+                system[i, i], system[i, 5] = 1.0, trial[i] - point[i]
             else:
-                for j in range(5):
-                    system[i, j] = hessian[d, i, j] if free[d, j] else 0.0
-                system[i, i] += damping * (abs(hessian[d, i, i]) + 1e-6)
-                system[i, _RIGHT] = -gradient[d, i]
+                system[i, i] += descent.damping * (abs(hessian[i, i]) + 1e-6)
+                system[i, 5] = -gradient[i]
         for i in range(5):  # Gauss-Jordan elimination, whose pivots are positive if convex
             if not system[i, i] > 0.0:
-                return -1.0
+                return False
             for row in range(5):
                 if row != i and system[row, i] != 0.0:
                     ratio = system[row, i] / system[i, i]
-                    for j in range(i, _RIGHT + 1):
+                    for j in range(i, 6):
                         system[row, j] -= ratio * system[i, j]
         first, soonest = -1, math.inf
         for i in range(5):
-            if not system[i, _PINNED]:
-                step, here = system[i, _RIGHT] / system[i, i], points[d, i]
-                system[i, _TRIAL] = trial = min(max(here + step, lower[i]), upper[i])
-                if trial != here + step and (trial - here) / step < soonest:
-                    first, soonest = i, (trial - here) / step
+            if not pinned[i]:
+                step = system[i, 5] / system[i, i]
+                trial[i] = min(max(point[i] + step, lower[i]), upper[i])
+                if trial[i] != point[i] + step and (trial[i] - point[i]) / step < soonest:
+                    first, soonest = i, (trial[i] - point[i]) / step
         if first < 0:
             break
-        system[first, _PINNED] = 1.0
-    gain = 0.0
+        pinned[first] = True
+    descent.gain = 0.0
     for i in range(5):
-        if free[d, i]:
-            slope = gradient[d, i]
+        if free[i]:
+            slope = gradient[i]
             for j in range(5):
-                if free[d, j]:
-                    slope += 0.5 * hessian[d, i, j] * (system[j, _TRIAL] - points[d, j])
-            gain -= slope * (system[i, _TRIAL] - points[d, i])
-    return gain
+                if free[j]:
+                    slope += 0.5 * hessian[i, j] * (trial[j] - point[j])
+            descent.gain -= slope * (trial[i] - point[i])
+    return bool(descent.gain >= 0.0)
+
+
+@equation
+def _judge(descent: Any, trial: Floats, cost: float, tolerance: float, method: int) -> None:
+    """Move to the `trial` point, stop, or ask for a shorter step."""
+    if method in likelihood.LEAST_SQUARES:  # log L changes with a mean square's relative size
+        tolerance *= 0.1 * descent.cost + 1e-8
+    better, finished = cost < descent.cost, descent.gain <= tolerance
+    if not (better or finished):
+        _damp(descent)
+        return
+    if cost < descent.cost + tolerance:  # rounding must not decide the last step
+        descent.cost = cost
+        for i in range(5):
+            descent.point[i] = trial[i]
+    if finished and (descent.damping < 0.01 or not better):
+        descent.going, descent.settled = False, descent.damping < 1.0
+        return
+    descent.iterations += 1
+    descent.going = descent.moved = descent.iterations < _MOST_ITERATIONS
+    descent.damping = descent.damping / 10.0 if descent.damping > 1e-7 else 0.0
+
+
+@equation
+def _damp(descent: Any) -> None:
+    descent.damping = max(5.0 * descent.damping, 1e-3)
+    descent.going = descent.damping <= _MOST_DAMPING
