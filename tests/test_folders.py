@@ -3,6 +3,7 @@ from pathlib import Path
 
 import pytest
 
+from humpback import HumpbackError
 from humpback.app.folders import write_whole
 
 
@@ -13,13 +14,13 @@ def test_a_full_disk_leaves_the_earlier_file_and_nothing_else(tmp_path, monkeypa
 
     write_whole(tmp_path / "file", "earlier")
     monkeypatch.setattr(Path, "write_bytes", write_half)
-    with pytest.raises(OSError, match="space"):
+    with pytest.raises(HumpbackError, match="file cannot be written: No space"):
         write_whole(tmp_path / "file", "half")
     assert [path.read_text() for path in tmp_path.iterdir()] == ["earlier"]
 
 
 def test_a_file_that_would_not_change_keeps_its_date(tmp_path):
-    path = tmp_path / "new" / "file"
+    path = tmp_path / "file"
     write_whole(path, "é")
     os.utime(path, (0, 0))
     write_whole(path, "é".encode())

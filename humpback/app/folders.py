@@ -3,7 +3,7 @@
 import shutil
 import uuid
 from collections.abc import Iterator
-from contextlib import ExitStack, contextmanager
+from contextlib import ExitStack, contextmanager, suppress
 from pathlib import Path
 
 import locket
@@ -19,16 +19,17 @@ def write_whole(path: Path, content: str | bytes) -> None:
     """Replace a file in one step, or not at all. One that would not change keeps its date."""
     if isinstance(content, str):
         content = content.encode("utf-8", "surrogateescape")
-    if path.is_file() and path.read_bytes() == content:
-        return
-    path.parent.mkdir(parents=True, exist_ok=True)
     # Always this name, so that the next run clears what a killed one left.
     draft = path.with_name(f".{path.name}.partial")
     try:
-        draft.write_bytes(content)
-        draft.replace(path)
+        if not path.is_file() or path.read_bytes() != content:
+            draft.write_bytes(content)
+            draft.replace(path)
+    except OSError as error:
+        raise HumpbackError(f"{path} cannot be written: {error.strerror}.") from None
     finally:
-        draft.unlink(missing_ok=True)
+        with suppress(OSError):  # usually it is gone, or was never made
+            draft.unlink()
 
 
 @contextmanager

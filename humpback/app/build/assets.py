@@ -47,6 +47,7 @@ def write_assets(book: Path, repository: Repository | None) -> None:
         if path.is_file() and path.relative_to(folder).as_posix() not in files:
             path.unlink()
     for name, content in files.items():
+        (folder / name).parent.mkdir(exist_ok=True, parents=True)
         write_whole(folder / name, content)
 
 
