@@ -1,7 +1,6 @@
 """Advice on catches, as arithmetic on the projected draws."""
 
 import math
-from bisect import bisect_left
 from collections.abc import Iterator
 from functools import cache
 
@@ -12,7 +11,7 @@ from humpback.arrays import Floats
 from humpback.assessment.engine.importance import LEVELS, quantiles
 from humpback.assessment.outlook import Outlook
 from humpback.assessment.stocks import Census
-from humpback.assessment.tables import INTERVAL, interval_columns
+from humpback.assessment.tables import interval_columns
 from humpback.errors import HumpbackError, checked
 from humpback.observations import MAX_COUNT
 
@@ -45,57 +44,45 @@ def outcome(future: Iterator[Census]) -> dict[str, float | int | None]:
         recovered.append(recovered[-1] | above)
     # A stock that falls back has not recovered.
     by_each_year = [end.chance(by_then & above) for by_then in recovered]
-    years = (start.year + np.searchsorted(by_each_year, LEVELS)).tolist()
+    years = start.year + np.searchsorted(by_each_year, LEVELS)
+    recovery = [year if year <= end.year else None for year in years.tolist()]
     return {
         "year": end.year,
         "above_msyl": end.chance(above),
         "decline": end.chance(end.whales < (1 - 1e-9) * start.whales),  # not by rounding alone
         "extinct": end.chance(end.whales == 0),
         **interval_columns("depletion_", quantiles(end.whales / end.K, end.weights)),
-        **{
-            f"recovery_{name}": year if year <= end.year else None
-            for name, year in zip(INTERVAL, years, strict=True)
-        },
+        **interval_columns("recovery_", recovery),
     }
 
 
 def largest_catch(outlook: Outlook, risk: float, guess: float) -> float | None:
-    """Return the largest catch that keeps to the `risk`, or None if not even 0 does.
-
-    It is rounded down to whole whales, or to three digits if that is finer.
-    """
+    """Return the largest rounded catch that keeps to the `risk`, or None if not even 0 does."""
 
     @cache
     def too_risky(catch: float) -> bool:
-        end = outlook.end(catch)
+        [end] = outlook.under(catch, since=outlook.end)
         return end.chance(end.whales < end.msyl) > risk
 
-    high = max(guess, 1.0)
-    if too_risky(high) and too_risky(0.0):
+    safe, risky = 0.0, _rounded(max(guess, 1.0))
+    if too_risky(risky) and too_risky(safe):
         return None
-    while not too_risky(high):
-        high *= 2
-    while high > 0.01 and too_risky(high / 2):
-        high /= 2
-    per_whale = 10 ** max(2 - math.floor(math.log10(high / 2)), 0)
-    low = math.floor(high / 2 * per_whale) if high > 0.01 else 0
-    steps = range(low + 1, math.ceil(high * per_whale))
-    safe = bisect_left(steps, True, key=lambda step: too_risky(step / per_whale))
-    limit = low + safe
-    if per_whale > 1 and limit >= 1000:  # the bracket spans a power of ten
-        limit -= limit % 10
-    return float(limit / per_whale)
+    while not too_risky(risky):
+        safe, risky = risky, _rounded(2 * risky)
+    while safe < (middle := _rounded((safe + risky) / 2)) < risky:
+        if too_risky(middle):
+            risky = middle
+        else:
+            safe = middle
+    return safe
 
 
-def potential_biological_removal(
-    abundance: Floats, r: Floats, weights: Floats, recovery_factor: float
-) -> dict[str, float]:
+def _rounded(catch: float) -> float:
+    """Whole whales, or three digits if that is finer, as far as the fifth decimal place."""
+    places = 2 - math.floor(math.log10(catch))
+    return round(catch, min(max(places, 0), 5))
+
+
+def potential_biological_removal(n_min: float, r_max: float, recovery_factor: float) -> float:
     """PBR = Nmin Rmax F / 2, as the United States' Marine Mammal Protection Act defines it."""
-    n_min = float(quantiles(abundance, weights, [0.2])[0])
-    r_max = float(quantiles(r, weights, [0.5])[0])
-    return {
-        "value": n_min * r_max / 2 * recovery_factor,
-        "n_min": n_min,
-        "r_max": r_max,
-        "recovery_factor": recovery_factor,
-    }
+    return n_min * r_max / 2 * recovery_factor

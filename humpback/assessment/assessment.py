@@ -13,7 +13,8 @@ from humpback.assessment.engine.importance import effective_size, systematic
 from humpback.assessment.engine.runs import new_streams, run
 from humpback.assessment.engine.sampling import MOST_PATHS, Sample
 from humpback.assessment.engine.sobol import PILOT_DRAWS, sobol
-from humpback.assessment.posterior import Posterior, checked_female_share
+from humpback.assessment.outlook import Outlook
+from humpback.assessment.posterior import Posterior
 from humpback.assessment.stock_model import MAX_DRAWS, StockModel, checked_seed
 from humpback.assessment.stocks import Stocks
 from humpback.assessment.tables import as_html, as_text, residual_table, summarise
@@ -131,23 +132,23 @@ class Assessment(Posterior):
         effective sample size, as far as memory allows.
         """
         catches = future_catches(catch, years)
-        share = checked_female_share(female_share, self.two_sex is not None)
         if size is None:
             size = min(round(self.effective_sample_size), self._sample.most_paths)
         rows, repeats = np.unique(self._resampled_rows(size, seed, MOST_PATHS), return_inverse=True)
-        runs, stocks = self._sample.rerun(rows), Stocks(self._sample, rows, self._weights[rows])
+        stocks = Stocks(self._sample, rows, self._weights[rows])
+        outlook = Outlook([stocks], self.projected_from, catches.size, female_share)
 
-        columns, rng = {}, np.random.default_rng([seed, 2])
-        for one in runs.compare():
+        columns = {}
+        rng = np.random.default_rng([seed, 2])
+        for one in stocks.history.compare():
             if one.series in self._model.data.free_scales and one.scale is not None:
                 # The fit integrated the scale out, so it is drawn here, given the trajectory.
                 error = one.scale_sd * rng.standard_normal(rows.size)
                 columns[f"scale ({one.series})"] = one.scale * np.exp(error)
-        for year, whales in zip(runs.years, runs.paths.sum(axis=0), strict=True):
+        for year, whales in zip(self._years, stocks.history.paths.sum(axis=0), strict=True):
             columns[f"trajectory[{year}]"] = whales
-        for year, sexes in stocks.future(stocks.conditions(catches.size), catches, share):
-            if year > runs.years[-1]:
-                columns[f"projection[{year}]"] = sexes.sum(axis=0)
+        for now in outlook.under(catches, since=outlook.start + 1):
+            columns[f"projection[{now.year}]"] = now.whales
         more = pd.DataFrame(columns).iloc[repeats].reset_index(drop=True)
         return self.resample(size, seed=seed, weights=True).join(more)
 
@@ -177,8 +178,8 @@ class Assessment(Posterior):
         value, without sampling error); residual (the median, in SDs of the observation); and
         scale (a relative series as a fraction of abundance, and otherwise 1).
         """
-        [(stocks, runs)] = self._histories
-        return residual_table(runs, stocks.weights)
+        [stocks] = self._histories
+        return residual_table(stocks.history, stocks.weights)
 
     def _heading(self) -> str:
         return (

@@ -1,53 +1,86 @@
 """The future of one fit's draws, or of several fits' together."""
 
-from collections import deque
 from collections.abc import Iterable, Iterator, Sequence
-from dataclasses import dataclass, replace
-from itertools import islice
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from humpback.arrays import Floats
-from humpback.assessment.stocks import Census, Conditions, Stocks, pooled
+from humpback.assessment.engine.backwards import advance
+from humpback.assessment.stocks import Census, Stocks, pooled
+from humpback.errors import HumpbackError, checked
+from humpback.models.pella_tomlinson import Growth
+from humpback.models.two_sex import TwoSex
+
+_Conditions = tuple[int, Growth, Floats]  # a year, its growth, and the factor that ends it
 
 
-@dataclass(frozen=True)
+def checked_female_share(share: float, two_sexes: bool) -> float:
+    name = "female_share (the females in the future catch)"
+    share = float(checked(name, share, at_least=0, at_most=1))
+    if share != 0.5 and not two_sexes:
+        raise HumpbackError(
+            "an uneven future catch needs the two-sex model: ask for two sexes (two_sex, "
+            "--two-sex), or leave the share of females at a half"
+        )
+    return share
+
+
 class Outlook:
-    """A projection from the year `start`, for which a fit that ends earlier waits with no catch.
+    """A projection from the year `start`, for which a fit that ends earlier waits with no catch."""
 
-    `seas` holds each fit's conditions, from its own last year to the end of the projection.
-    """
-
-    fits: Sequence[Stocks]
-    seas: Sequence[Iterable[Conditions]]
-    start: int
-    years: int
-    female_share: float
-
-    @classmethod
-    def of(cls, fits: Sequence[Stocks], start: int, years: int, female_share: float) -> "Outlook":
-        seas = [fit.conditions(start - fit.last_year + years) for fit in fits]
-        return cls(fits, seas, start, years, female_share)
+    def __init__(self, fits: Sequence[Stocks], start: int, years: int, female_share: float) -> None:
+        self.start, self.end = start, start + years
+        self._fits = fits
+        self._female_share = checked_female_share(female_share, any(f.model.two_sex for f in fits))
+        self._seas: list[Iterable[_Conditions]] = [self._sea(fit) for fit in fits]
 
     def kept(self) -> "Outlook":
         """Hold on to the sea of every year, so that more than one catch can meet it."""
-        return replace(self, seas=[list(sea) for sea in self.seas])
+        self._seas = [list(sea) for sea in self._seas]
+        return self
 
-    def under(self, catch: ArrayLike) -> Iterator[Census]:
-        """Yield a census at the start, and after each year's catch."""
-        return map(self._census, self._futures(catch))
+    def under(self, catch: ArrayLike, since: int = 0) -> Iterator[Census]:
+        """Yield a census at the start and after each year's catch, but none before `since`."""
+        catches = np.broadcast_to(catch, self.end - self.start)
+        futures = [
+            self._future(fit, sea, catches, max(since, self.start))
+            for fit, sea in zip(self._fits, self._seas, strict=True)
+        ]
+        return map(pooled, zip(*futures, strict=True))
 
-    def end(self, catch: float) -> Census:
-        return self._census(deque(self._futures(catch), maxlen=1).pop())
+    def _first_year(self, fit: Stocks) -> int:
+        return min(self.start, int(fit.model.years[-1]))
 
-    def _futures(self, catch: ArrayLike) -> Iterator[tuple[tuple[int, Floats], ...]]:
-        futures = []
-        for fit, sea in zip(self.fits, self.seas, strict=True):
-            wait = self.start - fit.last_year
-            catches = np.append(np.zeros(wait), np.broadcast_to(catch, self.years))
-            futures.append(islice(fit.future(sea, catches, self.female_share), wait, None))
-        return zip(*futures, strict=True)
+    def _sea(self, fit: Stocks) -> Iterator[_Conditions]:
+        """Yield the conditions of each future year. The seed decides them, whatever the catch."""
+        model, values = fit.model, fit.values
+        choices = model.two_sex or TwoSex()
+        rng = np.random.default_rng([model.seed, 1])
+        capacity, survival = fit.K, np.ones(fit.K.size)
+        for year in range(self._first_year(fit), self.end):
+            if model.sea.capacity_change:
+                capacity = fit.K * model.capacity(year, values)
+            if model.sea.die_off:
+                survival = model.survival(year, values)
+            factor = survival
+            if model.variable:
+                shocks = values["process_error"] * rng.standard_normal(fit.K.size)
+                factor = survival * np.exp(shocks)
+            growth = Growth(capacity, values["r"], values["z"], choices.as_printed, choices.deaths)
+            yield year, growth, factor
 
-    def _census(self, states: Iterable[tuple[int, Floats]]) -> Census:
-        return pooled([fit.census(*state) for fit, state in zip(self.fits, states, strict=True)])
+    def _future(
+        self, fit: Stocks, sea: Iterable[_Conditions], catches: Floats, since: int
+    ) -> Iterator[Census]:
+        share = self._female_share if fit.model.two_sex else 0.5
+        split = np.array([[1 - share], [share]])
+        sexes = fit.sexes(self._first_year(fit))
+        killed = np.zeros_like(sexes)
+        for year, growth, factor in sea:
+            if year >= since:
+                yield fit.census(year, sexes)
+            if year >= self.start:
+                killed[:] = catches[year - self.start] * split
+            sexes = advance(sexes, growth, killed, factor)
+        yield fit.census(self.end, sexes)

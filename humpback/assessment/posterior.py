@@ -1,33 +1,21 @@
 """What can be asked of a posterior: its history, its future, and advice on catches."""
 
 import math
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from functools import cached_property
 
 import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
 
+from humpback.arrays import Floats
 from humpback.assessment import advice
 from humpback.assessment.engine.importance import quantiles
-from humpback.assessment.engine.runs import Runs
 from humpback.assessment.engine.sampling import Sample
 from humpback.assessment.outlook import Outlook
 from humpback.assessment.stocks import Census, Stocks, pooled
 from humpback.assessment.tables import interval_columns, summarise
-from humpback.errors import HumpbackError, checked
 from humpback.observations import future_catches
-
-
-def checked_female_share(share: float, two_sexes: bool) -> float:
-    name = "female_share (the females in the future catch)"
-    share = float(checked(name, share, at_least=0, at_most=1))
-    if share != 0.5 and not two_sexes:
-        raise HumpbackError(
-            "an uneven future catch needs the two-sex model: ask for two sexes (two_sex, "
-            "--two-sex), or leave the share of females at a half"
-        )
-    return share
 
 
 class Posterior:
@@ -44,8 +32,8 @@ class Posterior:
 
     def __init__(self, parts: Sequence[tuple[Sample, float]]) -> None:
         self._parts = [(sample, share) for sample, share in parts if share > 0]
-        self._models = [sample.model for sample, _ in self._parts]
-        self.year, self.projected_from = parts[0][0].model.year, int(parts[0][0].model.years[-1])
+        first = parts[0][0].model
+        self.year, self.projected_from = first.year, int(first.years[-1])
 
     @cached_property
     def _draws(self) -> pd.DataFrame:
@@ -72,23 +60,21 @@ class Posterior:
         return float(np.average(draws["abundance"] >= draws["MSYL"], weights=draws["weight"]))
 
     @cached_property
-    def _histories(self) -> list[tuple[Stocks, Runs]]:
+    def _histories(self) -> list[Stocks]:
         """Each fit gets its share of the trajectories that there is room for."""
-        stocks = [
-            self._thinned(sample, share, math.ceil(share * sample.most_paths))
+        return [
+            Stocks(sample, *sample.thinned(share, math.ceil(share * sample.most_paths)))
             for sample, share in self._parts
         ]
-        return [(each, each.sample.rerun(each.rows)) for each in stocks]
 
-    def _past(self) -> Iterator[list[Census]]:
-        """Yield a census of each fit, for the years that they share."""
-        first = max(model.years[0] for model in self._models)
-        last = min(model.years[-1] for model in self._models)
-        for year in range(first, last + 1):
-            yield [
-                stocks.census(year, runs.paths[:, year - runs.years[0]])
-                for stocks, runs in self._histories
-            ]
+    @property
+    def _years(self) -> range:
+        """The years that the fits share."""
+        spans = [sample.model.years for sample, _ in self._parts]
+        return range(max(span[0] for span in spans), min(span[-1] for span in spans) + 1)
+
+    def _census(self, year: int) -> Census:
+        return pooled([fit.census(year, fit.sexes(year)) for fit in self._histories])
 
     @cached_property
     def trajectory(self) -> pd.DataFrame:
@@ -97,7 +83,7 @@ class Posterior:
         The columns are year, median, lower and upper; then the same three after ``depletion_``
         (N/K) and after ``surveyed_`` (N^m + p N^f, the whales that a survey can see).
         """
-        return pd.DataFrame(_describe(pooled(parts)) for parts in self._past())
+        return pd.DataFrame(_describe(self._census(year)) for year in self._years)
 
     @cached_property
     def status(self) -> pd.DataFrame:
@@ -108,9 +94,9 @@ class Posterior:
         over the share at MSY).
         """
         rows = []
-        for parts in self._past():
-            now, fits = pooled(parts), zip(self._histories, parts, strict=True)
-            pressure = np.concatenate([stocks.catch_pressure(part) for (stocks, _), part in fits])
+        pressures = [fit.catch_pressures(self._years) for fit in self._histories]
+        for year, *of_each_fit in zip(self._years, *pressures, strict=True):
+            now, pressure = self._census(year), np.concatenate(of_each_fit)
             rows.append(
                 {"year": now.year, "above_msyl": now.chance(now.whales >= now.msyl)}
                 | interval_columns("size_", quantiles(now.whales / now.msyl, now.weights))
@@ -118,14 +104,13 @@ class Posterior:
             )
         return pd.DataFrame(rows)
 
-    def _outlook(self, years: int, female_share: float) -> Outlook:
-        share = checked_female_share(female_share, any(m.two_sex for m in self._models))
-        fits = [self._thinned(sample, weight, sample.most_paths) for sample, weight in self._parts]
-        return Outlook.of(fits, self.projected_from, years, share)
+    @cached_property
+    def _projected(self) -> list[Stocks]:
+        """A projection holds one year at a time, so there is room for more of each fit."""
+        return [Stocks(s, *s.thinned(share, s.most_paths)) for s, share in self._parts]
 
-    def _thinned(self, sample: Sample, share: float, most: int) -> Stocks:
-        rows, weights = sample.thinned(most)
-        return Stocks(sample, rows, weights * (share / weights.sum()), self.projected_from)
+    def _outlook(self, catches: Floats, female_share: float) -> Outlook:
+        return Outlook(self._projected, self.projected_from, catches.size, female_share)
 
     def project(
         self, catch: ArrayLike = 0.0, *, years: int | None = None, female_share: float = 0.5
@@ -151,7 +136,7 @@ class Posterior:
             has by then taken every whale of either sex. Such a stock counts as 0.
         """
         catches = future_catches(catch, years)
-        future = self._outlook(catches.size, female_share).under(catches)
+        future = self._outlook(catches, female_share).under(catches)
         return pd.DataFrame(
             _describe(now) | {"extinct": now.chance(now.whales == 0)} for now in future
         )
@@ -168,7 +153,7 @@ class Posterior:
         it does not come within the projection.
         """
         options = advice.checked_options(catch_option)
-        outlook = self._outlook(future_catches(0, years).size, female_share).kept()
+        outlook = self._outlook(future_catches(0, years), female_share).kept()
         table = pd.DataFrame(
             {"catch": catch} | advice.outcome(outlook.under(catch)) for catch in options
         )
@@ -183,17 +168,8 @@ class Posterior:
         :meth:`project`. A catch above MSY can pass, by running a large stock down to MSYL.
         """
         risk = advice.checked_risk(risk)
-        outlook = self._outlook(future_catches(0, years).size, female_share).kept()
-        return advice.largest_catch(outlook, risk, guess=self.msy(self.projected_from))
-
-    def msy(self, year: int) -> float:
-        """Return the median MSY at the capacity of this year, which may be in the future."""
-        yields = []
-        for sample, _ in self._parts:
-            draws = {str(name): column.to_numpy() for name, column in sample.table.items()}
-            now, then = sample.model.capacity(np.array([self.year, year]), draws)
-            yields.append(draws["MSY"] * then / now)
-        return float(quantiles(np.concatenate(yields), self._draws["weight"].to_numpy())[0])
+        outlook = self._outlook(future_catches(0, years), female_share).kept()
+        return advice.largest_catch(outlook, risk, guess=median_msy(self, self.projected_from))
 
     def pbr(self, recovery_factor: float) -> dict[str, float]:
         """Return the potential biological removal, Nmin Rmax F / 2, as ``value``.
@@ -201,10 +177,27 @@ class Posterior:
         The other keys are ``n_min``, the 20th percentile of abundance in :attr:`year`; ``r_max``,
         the median of r; and the ``recovery_factor`` F, from 0.1 to 1.
         """
-        columns = (self._draws[name].to_numpy() for name in ("abundance", "r", "weight"))
-        abundance, r, weights = columns
         factor = advice.checked_recovery_factor(recovery_factor)
-        return advice.potential_biological_removal(abundance, r, weights, factor)
+        n_min = _quantile(self._draws["abundance"], self._draws["weight"], 0.2)
+        r_max = _quantile(self._draws["r"], self._draws["weight"], 0.5)
+        value = advice.potential_biological_removal(n_min, r_max, factor)
+        return {"value": value, "n_min": n_min, "r_max": r_max, "recovery_factor": factor}
+
+
+def median_msy(fit: Posterior, year: int) -> float:
+    """Return the median MSY at the capacity of this year, which may be in the future."""
+    yields = []
+    for sample, _ in fit._parts:
+        model = sample.model
+        draws = {str(name): column.to_numpy() for name, column in sample.table.items()}
+        yields.append(
+            draws["MSY"] * model.capacity(year, draws) / model.capacity(model.year, draws)
+        )
+    return _quantile(np.concatenate(yields), fit._draws["weight"], 0.5)
+
+
+def _quantile(values: ArrayLike, weights: ArrayLike, level: float) -> float:
+    return float(quantiles(np.asarray(values), np.asarray(weights), [level])[0])
 
 
 def _describe(now: Census) -> dict[str, float]:

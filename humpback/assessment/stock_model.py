@@ -132,11 +132,11 @@ class StockModel:
         """Return the upper bound of an optional unknown."""
         return self.priors[name].high if name in self.priors else otherwise
 
-    def capacity(self, years: Years, values: Mapping[str, Floats]) -> Floats:
+    def capacity(self, years: Years | int, values: Mapping[str, Floats]) -> Floats:
         """Return the capacity by year and draw, as a share of K."""
         return self.sea.capacity(years, values.get("capacity_change", 1.0))
 
-    def survival(self, years: Years, values: Mapping[str, Floats]) -> Floats:
+    def survival(self, years: Years | int, values: Mapping[str, Floats]) -> Floats:
         """Return the share that outlives a die-off, by year and draw."""
         return self.sea.survival(years, values.get("die_off", 0.0))
 
@@ -145,8 +145,10 @@ class StockModel:
         p = self.two_sex.p if self.two_sex else 1.0
         if p is None:
             p = (0.0, 1.0) if self.data.sex_ratios else 1.0
+        shape, self.steepest_z = unknowns.shape_prior(settings)
         self.priors = {
-            **unknowns.growth_priors(settings, self.two_sex is not None),
+            "r": unknowns.growth_prior(settings, self.steepest_z, self.two_sex is not None),
+            **shape,
             **optional,
             "p": Distribution("p", p, 0, 1),
             **self.history.priors,

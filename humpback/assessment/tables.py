@@ -2,6 +2,7 @@
 
 import html
 from collections.abc import Iterable, Sequence
+from typing import TypeVar
 
 import pandas as pd
 
@@ -12,9 +13,11 @@ from humpback.formatting import html_table, readable
 
 INTERVAL = ["median", "lower", "upper"]
 
+_Value = TypeVar("_Value")
 
-def interval_columns(prefix: str, ends: Floats) -> dict[str, float]:
-    return {prefix + name: end for name, end in zip(INTERVAL, ends.tolist(), strict=True)}
+
+def interval_columns(prefix: str, ends: Iterable[_Value]) -> dict[str, _Value]:
+    return {prefix + name: end for name, end in zip(INTERVAL, ends, strict=True)}
 
 
 def summarise(draws: pd.DataFrame, weights: Floats) -> pd.DataFrame:

@@ -15,29 +15,30 @@ _MSY_LEVELS = (0.37, 0.95)  # z falls to 0 at 1/e, and passes 100 just above the
 _MOST_CAPACITY, _MOST_SCALE = 100, 1e12
 
 
-def growth_priors(settings: AssessmentSettings, two_sexes: bool) -> dict[str, Distribution]:
-    """Return the priors on r, and on z or the MSY level."""
+def shape_prior(settings: AssessmentSettings) -> tuple[dict[str, Distribution], float]:
+    """Return the prior on z or on the MSY level, and the steepest z that it allows."""
     if settings.z_prior is not None and settings.msyl_prior is not None:
         raise HumpbackError("z_prior and msyl_prior both set the shape: give only one")
     if settings.msyl_prior is not None:
-        name, shape = "msy_level", Distribution("msyl_prior", settings.msyl_prior, *_MSY_LEVELS)
-        steepest = shape_for_msy_level(shape.high)
-    elif settings.z_prior is not None:
-        name, shape = "z", Distribution("z_prior", settings.z_prior, 0, 100)
-        steepest = shape.high
-    else:
-        steepest = float(checked("z", settings.z, above=0, at_most=100))
-        name, shape = "z", Distribution("z", steepest, 0, 100)
+        level = Distribution("msyl_prior", settings.msyl_prior, *_MSY_LEVELS)
+        return {"msy_level": level}, shape_for_msy_level(level.high)
+    given = settings.z_prior
+    if given is None:
+        given = float(checked("z", settings.z, above=0, at_most=100))
+    z = Distribution("z_prior", given, 0, 100)
+    return {"z": z}, z.high
 
+
+def growth_prior(settings: AssessmentSettings, steepest_z: float, two_sexes: bool) -> Distribution:
     given, r_max, label = settings.r_prior, settings.r_max, "r_max"
     own = None if given is None else stated_bounds("r_prior", given)[1]
     if own is not None and isinstance(r_max, Unstated):
         r_max, label = own, "r_prior's upper bound"
-    check_growth(r_max, steepest, two_sexes, label)
+    check_growth(r_max, steepest_z, two_sexes, label)
     r_min = float(checked("r_min", settings.r_min, at_least=0, at_most=r_max))
     if given is None:
         given = (r_min, r_max)
-    return {"r": Distribution("r_prior", given, r_min, float(r_max), cut=True), name: shape}
+    return Distribution("r_prior", given, r_min, float(r_max), cut=True)
 
 
 def optional_priors(settings: AssessmentSettings) -> dict[str, Distribution]:

@@ -164,11 +164,16 @@ def pella_tomlinson(
     return frame if two_sex is None else frame.assign(males=numbers[:, 0], females=numbers[:, 1])
 
 
+def greatest_rz(two_sexes: bool) -> int:
+    """Return the r z beyond which the population can oscillate about K for ever."""
+    return 1 if two_sexes else 2  # a population of females alone grows twice as fast
+
+
 def check_growth(r: float, z: float, two_sexes: bool, name: str = "r") -> None:
     """Refuse a growth rate at which the population would not settle at K."""
     checked("z", z, above=0, at_most=100)
     checked(f"{name} (a yearly rate: 0.1, not 10%)", r, at_least=0, at_most=1)
-    limit = 1 if two_sexes else 2  # a population of females alone grows twice as fast
+    limit = greatest_rz(two_sexes)
     if r * z >= limit:
         raise HumpbackError(
             f"{name} times z must be below {limit}, not {r * z:.3g}: "

@@ -18,16 +18,16 @@ class Sea:
     def periods(self) -> dict[str, tuple[int, int]]:
         return {name: period for name, period in vars(self).items() if period}
 
-    def capacity(self, years: Years, f: Values) -> Floats:
+    def capacity(self, years: Years | int, f: Values) -> Floats:
         """Return the capacity as a share of K: a straight line from 1 to `f`, and then level."""
-        progress = np.zeros(years.size)
+        progress: Values = np.zeros(np.shape(years))
         if self.capacity_change:
             progress = np.interp(years, self.capacity_change, (0, 1))
-        return np.asarray(1 + np.outer(progress, f - 1))
+        return np.asarray(1 + progress[..., np.newaxis] * (f - 1))
 
-    def survival(self, years: Years, m: Values) -> Floats:
+    def survival(self, years: Years | int, m: Values) -> Floats:
         """Return the share left after a die-off, which kills `m` after growth and the catch."""
-        dying = np.zeros(years.size, bool)
+        dying = np.zeros(np.shape(years), bool)
         if self.die_off:
-            dying = (years >= self.die_off[0]) & (years <= self.die_off[1])
-        return np.asarray(1 - np.outer(dying, m))
+            dying = np.asarray((years >= self.die_off[0]) & (years <= self.die_off[1]))
+        return np.where(dying[..., np.newaxis], 1 - m, 1.0)

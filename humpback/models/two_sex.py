@@ -56,6 +56,7 @@ class TwoSex:
         if deaths.ndim:
             raise HumpbackError("deaths must be one number")
         object.__setattr__(self, "deaths", float(deaths))
+        object.__setattr__(self, "as_printed", bool(self.as_printed))
         if self.p is not None:
             p = checked("p", self.p, at_least=0, at_most=1)
             if not (p > 0 if p.ndim == 0 else p.shape == (2,) and p[0] < p[1]):

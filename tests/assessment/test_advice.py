@@ -6,6 +6,7 @@ import pytest
 
 import humpback as hb
 from humpback.assessment.assessment import average_of
+from humpback.assessment.posterior import median_msy
 from tests.assessment.reference import forward_with_shocks
 from tests.assessment.test_assessment import CATCHES, SURVEYS
 
@@ -114,7 +115,7 @@ def test_fits_that_end_in_different_years_are_projected_from_the_same_one(result
 def test_msy_follows_a_change_in_capacity_that_is_still_to_come():
     result = hb.assess(CATCHES, SURVEYS, capacity_change=(2001, 2011, 3), draws=300)
     expected = result.summary["median"]["MSY"] * np.array([1, 2, 3])
-    assert [result.msy(year) for year in (2000, 2006, 2050)] == pytest.approx(expected)
+    assert [median_msy(result, year) for year in (2000, 2006, 2050)] == pytest.approx(expected)
 
 
 @pytest.mark.parametrize(

@@ -7,7 +7,8 @@ from typing import NamedTuple, TypedDict
 import pandas as pd
 
 from humpback.assessment import advice
-from humpback.assessment.posterior import Posterior, checked_female_share
+from humpback.assessment.outlook import checked_female_share
+from humpback.assessment.posterior import Posterior, median_msy
 from humpback.formatting import readable
 from humpback.observations import future_catches
 
@@ -73,7 +74,7 @@ class Future:
 
     def exceeds_msy(self, fit: Posterior, catch: float) -> bool:
         """Whether a catch is more than the stock could sustain at the end of the projection."""
-        return catch > fit.msy(fit.projected_from + self.span["years"])
+        return catch > median_msy(fit, fit.projected_from + self.span["years"])
 
     def advice(self, fit: Posterior) -> Advice:
         return Advice(

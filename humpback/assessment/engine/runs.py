@@ -48,7 +48,7 @@ class Runs:
         r, K, z = values["r"], values["K"], values["z"]
         abundance = self.paths[:, np.searchsorted(self.years, model.year)].sum(axis=0)
         level = msy_level(z)
-        capacity = K * model.capacity(np.array([model.year]), values)[0]
+        capacity = K * model.capacity(model.year, values)
         values = values | {"msy_level": level}
         return {
             "r": r,
@@ -140,7 +140,7 @@ def dynamics(model: StockModel, values: dict[str, Floats], streams: Years | None
         capacities=capacities,
         resting=resting,
         end=end,
-        as_printed=bool(sexes.as_printed),
+        as_printed=sexes.as_printed,
         deaths=sexes.deaths,
     )
 

@@ -158,12 +158,13 @@ class Sample(NamedTuple):
         """How many trajectories to hold at once."""
         return min(MOST_PATHS, _MOST_PATH_VALUES // _width(self.model))
 
-    def thinned(self, most: int) -> tuple[Years, Floats]:
-        """Return the rows and weights of all the draws, or of `most` that stand for them."""
+    def thinned(self, share: float, most: int) -> tuple[Years, Floats]:
+        """Return all the rows, or `most` that stand for them, and weights that sum to `share`."""
         weights = self.table["weight"].to_numpy()
-        if weights.size <= most:
-            return np.arange(weights.size), weights
-        return systematic(weights, most, 0.5), np.ones(most)
+        rows = np.arange(weights.size)
+        if weights.size > most:
+            rows, weights = systematic(weights, most, 0.5), np.ones(most)
+        return rows, weights * (share / weights.sum())
 
     def rerun(self, rows: Years) -> Runs:
         """Return the draws in these `rows`, with every year of their trajectories."""
