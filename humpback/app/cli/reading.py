@@ -43,7 +43,7 @@ def flags(kind: str, options: Iterable[Option]) -> Callable[[Command], Command]:
             shape: dict[str, Any] = {
                 "type": holds,
                 "multiple": option.many,
-                "nargs": 1 + option.pair,
+                "nargs": 2 if option.pair else None,
             }
             command = click.option(
                 flag(kind, option.name),

@@ -3,7 +3,7 @@
 Nothing heavy is imported here, so that `--help` answers at once.
 """
 
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from typing import Any, Literal, NamedTuple, TypedDict
 
 from humpback.app.tables.cells import tidy
@@ -16,9 +16,9 @@ class Option(NamedTuple):
     """A keyword of the library, which is also a key of the stock file."""
 
     name: str
-    holds: type | tuple[str, ...]  # or the words to choose from
-    metavar: str
-    help: str
+    holds: Callable[..., object] | tuple[str, ...]  # a type, or the words to choose from
+    metavar: str = ""
+    help: str = ""
     many: bool = False  # may be repeated
     pair: bool = False  # takes two values
     default: float | None = None
