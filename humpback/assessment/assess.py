@@ -6,7 +6,6 @@ from typing import Any
 
 from humpback.assessment import diagnostics
 from humpback.assessment.assessment import Assessment
-from humpback.assessment.engine.importance import effective_size, quantiles
 from humpback.assessment.engine.sampling import Progress, sample_posterior
 from humpback.assessment.settings import AssessmentSettings, takes_settings
 from humpback.assessment.stock_model import StockModel
@@ -59,16 +58,4 @@ def assess(
 
 def posterior(model: StockModel, progress: Progress | None = None) -> Assessment:
     """Fit a checked model. Its warnings are only listed, so threads may call this."""
-    sample = sample_posterior(model, progress or _ignore)
-    weights = sample.table["weight"].to_numpy()
-    size = effective_size(weights)
-    messages = list(diagnostics.sampling_warnings(size, model.draws, sample.unresolved))
-    for name, end in diagnostics.bounds_pressed(model, sample.table):
-        messages += diagnostics.bound_warning(model, name, end, "that end of its interval")
-    lowest = quantiles(sample.table["minimum"].to_numpy(), weights)[1]
-    messages += diagnostics.fit_warnings(model, sample.least_misfit, lowest)
-    return Assessment(sample, messages)
-
-
-def _ignore(draws: int) -> None:
-    pass
+    return Assessment(sample_posterior(model, progress or (lambda draws: None)))

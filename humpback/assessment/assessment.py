@@ -8,21 +8,22 @@ import pandas as pd
 from numpy.typing import ArrayLike
 
 from humpback.arrays import Years
-from humpback.assessment.diagnostics import assumptions, misfits
+from humpback.assessment import diagnostics
 from humpback.assessment.engine.importance import effective_size, systematic
-from humpback.assessment.engine.runs import new_streams, run
+from humpback.assessment.engine.runs import prior_runs
 from humpback.assessment.engine.sampling import MOST_PATHS, Sample
-from humpback.assessment.engine.sobol import PILOT_DRAWS, sobol
+from humpback.assessment.engine.sobol import PILOT_DRAWS
 from humpback.assessment.outlook import Outlook
 from humpback.assessment.posterior import Posterior
 from humpback.assessment.stock_model import MAX_DRAWS, StockModel, checked_seed
 from humpback.assessment.stocks import Stocks
-from humpback.assessment.tables import as_html, as_text, residual_table, summarise
+from humpback.assessment.tables import ShownFit, residual_table, summarise
+from humpback.assessment.unknowns import ABUNDANCE
 from humpback.errors import checked_integer
 from humpback.observations import future_catches
 
 
-class Assessment(Posterior):
+class Assessment(Posterior, ShownFit):
     """What :func:`assess` returns: a :class:`Posterior`, with its draws, data and diagnostics.
 
     Attributes
@@ -61,17 +62,20 @@ class Assessment(Posterior):
         The row of :attr:`summary` that holds each survey series' extra CV.
     """
 
-    def __init__(self, sample: Sample, warnings: Sequence[str]) -> None:
+    def __init__(self, sample: Sample) -> None:
         super().__init__([(sample, 1.0)])
-        model = sample.model
-        self._model, self._sample, self._draws = model, sample, sample.table
-        self.draws = sample.table.copy(deep=False)  # so that edits cannot reach the tables
+        self._sample, self._draws = sample, sample.table
+        self._model = model = sample.model
         self._weights = sample.table["weight"].to_numpy()
+        self.draws = sample.table.copy(deep=False)  # so that edits cannot reach the tables
         self.effective_sample_size = effective_size(self._weights)
         self.log_marginal_likelihood = sample.log_marginal_likelihood
-        self.warnings, self.notes = tuple(warnings), tuple(model.notes)
-        self.assumptions, self.misfit = assumptions(model), misfits(model, sample.least_misfit)
-        self.prior_year, self.abundance_prior = model.prior_year, model.abundance_prior
+        self.warnings = tuple(diagnostics.posterior_warnings(sample))
+        self.misfit = diagnostics.misfits(model, sample.least_misfit)
+        self.assumptions = diagnostics.assumptions(model)
+        self.notes = tuple(model.notes)
+        self.prior_year = model.prior_year
+        self.abundance_prior = model.priors[ABUNDANCE].low, model.priors[ABUNDANCE].high
         self.settings, self.two_sex = model.settings, model.two_sex
         self.catches, self.surveys = tuple(model.catches), model.data.surveys
         self.trend, self.sex_ratios = tuple(model.data.trends), tuple(model.data.sex_ratios)
@@ -155,10 +159,8 @@ class Assessment(Posterior):
     @cached_property
     def prior_draws(self) -> pd.DataFrame:
         """Draws of equal weight from the prior, less those that die out or break the floor."""
-        rng = np.random.default_rng(self._model.seed)
         tables: list[pd.DataFrame] = []
-        for points in sobol(len(self._model.unknowns), 64 * PILOT_DRAWS, PILOT_DRAWS, rng):
-            runs = run(self._model, points, new_streams(rng, len(points)))
+        for runs in prior_runs(self._model, 64 * PILOT_DRAWS, PILOT_DRAWS):
             tables.append(pd.DataFrame(runs.quantities))
             if sum(map(len, tables)) >= 4_000:
                 break
@@ -181,20 +183,13 @@ class Assessment(Posterior):
         [stocks] = self._histories
         return residual_table(stocks.history, stocks.weights)
 
-    def _heading(self) -> str:
-        return (
+    def _shown(self) -> tuple[str, pd.DataFrame, Sequence[str], Sequence[str]]:
+        heading = (
             f"Posterior medians and 95% intervals; abundance and depletion are for {self.year}. "
             f"Effective sample size {self.effective_sample_size:,.0f}."
         )
-
-    def _remarks(self) -> list[str]:
-        return [line for line in (self.assumptions, *self.notes) if line]
-
-    def __repr__(self) -> str:
-        return as_text(self._heading(), self.summary, self._remarks(), self.warnings)
-
-    def _repr_html_(self) -> str:
-        return as_html(self._heading(), self.summary, self._remarks(), self.warnings)
+        remarks = [line for line in (self.assumptions, *self.notes) if line]
+        return heading, self.summary, remarks, self.warnings
 
 
 def model_of(result: Assessment) -> StockModel:

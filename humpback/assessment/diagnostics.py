@@ -7,8 +7,11 @@ import numpy as np
 import pandas as pd
 from scipy.special import chdtrc
 
-from humpback.assessment.engine.importance import quantiles
-from humpback.assessment.recommended import RECOMMENDED_ERRORS, as_flags
+from humpback.arrays import Floats
+from humpback.assessment.engine.importance import effective_size, quantiles
+from humpback.assessment.engine.runs import Runs
+from humpback.assessment.engine.sampling import Sample
+from humpback.assessment.recommended import RECOMMENDED_ERRORS
 from humpback.assessment.stock_model import StockModel
 from humpback.assessment.unknowns import ABUNDANCE
 from humpback.formatting import readable
@@ -25,21 +28,44 @@ def raise_warnings(messages: Iterable[str]) -> None:
         warnings.warn(message, AssessmentWarning, stacklevel=3)
 
 
-def sampling_warnings(effective_size: float, draws: int, unresolved: float) -> Iterator[str]:
-    if effective_size < FEW_DRAWS:
+def posterior_warnings(sample: Sample) -> Iterator[str]:
+    model, weights = sample.model, sample.table["weight"].to_numpy()
+    if (size := effective_size(weights)) < FEW_DRAWS:
         yield (
-            f"Few draws carry the weight: the effective sample size is {effective_size:,.0f} from "
-            f"{draws:,} draws. Use more draws before quoting the intervals."
+            f"Few draws carry the weight: the effective sample size is {size:,.0f} from "
+            f"{model.draws:,} draws. Use more draws before quoting the intervals."
         )
-    if unresolved > 0.001:
+    if sample.unresolved > 0.001:
         yield (
-            f"For {unresolved:.1%} of draws the trajectory is too sensitive to K to be computed, "
-            "because the stock stays on the edge of collapse for so long. They were given no "
-            "weight, which favours a low r."
+            f"For {sample.unresolved:.1%} of draws the trajectory is too sensitive to K to be "
+            "computed, because the stock stays on the edge of collapse for so long. They were "
+            "given no weight, which favours a low r."
         )
+    for name, end in _bounds_pressed(model, sample.table):
+        yield from _bound_warning(model, name, end, "that end of its interval")
+    _, lowest, _ = quantiles(sample.table["minimum"].to_numpy(), weights)
+    yield from _fit_warnings(model, sample.least_misfit, lowest)
 
 
-def bounds_pressed(model: StockModel, draws: pd.DataFrame) -> Iterator[tuple[str, int]]:
+def best_fit_warnings(best: Runs, point: Floats, rivalled: bool) -> Iterator[str]:
+    """`best` is the run at `point`. It is `rivalled` if a separate peak fits almost as well."""
+    model, minimum = best.model, float(best.values["minimum"][0])
+    misfit = float((best.residuals()[: model.data.count] ** 2).sum())
+    yield from _fit_warnings(model, misfit, minimum)
+    for name, quantile in zip(model.unknowns, point, strict=True):
+        if min(quantile, 1 - quantile) < 1e-5:
+            yield from _bound_warning(model, name, round(quantile), "the estimate")
+    if minimum < model.floor * (1 + 1e-4):
+        yield "The floor, and not the data, sets the lowest population."
+    if best.paths[:, model.years <= model.timeline.end].min() < 1e-4 * minimum:
+        yield "The best fit lies at the edge where the catch takes all of one sex."
+    if rivalled:
+        yield "A quite different r fits almost as well. The posterior shows both."
+    if model.data.informative < len(model.unknowns):
+        yield "There are fewer observations than unknowns, so other estimates may fit as well."
+
+
+def _bounds_pressed(model: StockModel, draws: pd.DataFrame) -> Iterator[tuple[str, int]]:
     """Yield each parameter and end (0 or 1) at which the prior cuts off a high posterior density.
 
     The test is that the outer 2.5% of the posterior lies within a quarter of the interquartile
@@ -51,13 +77,14 @@ def bounds_pressed(model: StockModel, draws: pd.DataFrame) -> Iterator[tuple[str
             lower, first, third, upper = quantiles(
                 draws[name].to_numpy(), draws["weight"].to_numpy(), (0.025, 0.25, 0.75, 0.975)
             )
-            prior = model.priors[name]
-            for end, gap in enumerate((lower - prior.low, prior.high - upper)):
-                if gap < (third - first) / 4 and (end or name not in errors):
-                    yield name, end
+            prior, near = model.priors[name], (third - first) / 4
+            if lower - prior.low < near and name not in errors:
+                yield name, 0
+            if prior.high - upper < near:
+                yield name, 1
 
 
-def bound_warning(model: StockModel, name: str, end: int, what: str) -> Iterator[str]:
+def _bound_warning(model: StockModel, name: str, end: int, what: str) -> Iterator[str]:
     bound = (model.priors[name].low, model.priors[name].high)[end]
     natural = bound == 0 or (bound == 1 and name in ("p", "start_depletion", "die_off"))
     if name == "r" and bound == 0:
@@ -85,10 +112,17 @@ def assumptions(model: StockModel) -> str:
     return f"These intervals assume {' and '.join(made)}." if made else ""
 
 
-def _reaches_the_recommended(model: StockModel) -> Iterator[bool]:
-    yield model.most("process_error") >= RECOMMENDED_ERRORS["process_error"][1]
-    for row in model.data.extra_cv_rows.values():
-        yield model.most(row) >= RECOMMENDED_ERRORS["extra_cv"][1]
+def _remedy(model: StockModel) -> str:
+    """The errors to allow for in a model that cannot fit."""
+    extra_cv = max(map(model.most, model.data.extra_cv_rows.values()), default=0)
+    allowed = {"process_error": model.most("process_error"), "extra_cv": extra_cv}
+    if any(allowed[name] >= high for name, (_, high) in RECOMMENDED_ERRORS.items()):
+        return "a higher process_error or extra_cv (--process-error, --extra-cv)"
+    flags = " ".join(
+        f"--{name.replace('_', '-')} {low:g} {high:g}"
+        for name, (low, high) in RECOMMENDED_ERRORS.items()
+    )
+    return f"the recommended process_error and extra_cv ({flags})"
 
 
 def _freedom(model: StockModel) -> int:
@@ -102,21 +136,18 @@ def misfits(model: StockModel, least_deviance: float) -> bool:
     return bool(chdtrc(_freedom(model), least_deviance) < 0.01)
 
 
-def fit_warnings(model: StockModel, least_deviance: float, minimum: float) -> Iterator[str]:
+def _fit_warnings(model: StockModel, least_deviance: float, minimum: float) -> Iterator[str]:
     """`minimum` is the lowest population, at the low end of its interval."""
     surveys = model.data.surveys
     names, counts = np.unique(surveys.series[surveys.kind == "relative"], return_counts=True)
     for name in sorted(model.data.free_scales.intersection(names[counts == 1].tolist())):
         yield f"The relative series {name!r} has one estimate, so it says nothing about the stock."
     if misfits(model, least_deviance):
-        remedy = f"the recommended process_error and extra_cv ({as_flags(*RECOMMENDED_ERRORS)})"
-        if any(_reaches_the_recommended(model)):
-            remedy = "a higher process_error or extra_cv (--process-error, --extra-cv)"
         yield (
             "The model cannot fit these data within their stated errors: at best, the squared "
             f"residuals sum to {readable(least_deviance)} where about {_freedom(model)} is "
             "expected. Look at the residuals; the results are less certain than they appear. "
-            f"Allow for more error with {remedy}."
+            f"Allow for more error with {_remedy(model)}."
         )
     if minimum < 2:
         yield "The lowest population may be below two whales. Set a floor to rule that out."

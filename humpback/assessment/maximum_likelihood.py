@@ -15,15 +15,15 @@ from humpback.assessment.engine import peaks
 from humpback.assessment.engine.runs import feasible_points, rerun, run
 from humpback.assessment.settings import AssessmentSettings, takes_settings
 from humpback.assessment.stock_model import StockModel
-from humpback.assessment.tables import as_html, as_text, residual_table
+from humpback.assessment.tables import ShownFit, residual_table
 from humpback.errors import HumpbackError
 from humpback.models.two_sex import surveyed
 from humpback.observations import Catches, SexRatios, Surveys, Trend
 from humpback.priors import Distribution
 
 
-@dataclass(frozen=True, eq=False)
-class BestFit:
+@dataclass(frozen=True, eq=False, repr=False)
+class BestFit(ShownFit):
     """The result of :func:`maximum_likelihood`.
 
     Attributes
@@ -57,14 +57,9 @@ class BestFit:
         """Return the estimates as a table."""
         return pd.DataFrame({"estimate": self.estimates}).rename_axis("quantity")
 
-    def _heading(self) -> str:
-        return f"Maximum-likelihood estimates; abundance and depletion are for {self.year}."
-
-    def __repr__(self) -> str:
-        return as_text(self._heading(), self.to_frame(), self.notes, self.warnings)
-
-    def _repr_html_(self) -> str:
-        return as_html(self._heading(), self.to_frame(), self.notes, self.warnings)
+    def _shown(self) -> tuple[str, pd.DataFrame, Sequence[str], Sequence[str]]:
+        heading = f"Maximum-likelihood estimates; abundance and depletion are for {self.year}."
+        return heading, self.to_frame(), self.notes, self.warnings
 
 
 @takes_settings
@@ -110,12 +105,12 @@ def _within_bounds(model: StockModel) -> StockModel:
     flat = copy(model)
     flat.priors, flat.notes = {}, list(model.notes)
     for name, prior in model.priors.items():
-        of_catches = name in model.history.priors
-        given = (
-            model.history.centres.get(name, prior.mean) if of_catches else (prior.low, prior.high)
-        )
-        flat.priors[name] = Distribution(name, given, 0, np.inf)
-        if not (of_catches or prior.uniform or prior.fixed):
+        if name in model.history.priors:
+            centre = model.history.centres.get(name, prior.mean)
+            flat.priors[name] = Distribution(name, centre, 0, np.inf)
+            continue
+        flat.priors[name] = Distribution(name, (prior.low, prior.high), 0, np.inf)
+        if not (prior.uniform or prior.fixed):
             flat.notes.append(f"Maximum likelihood uses only the bounds of the prior on {name}.")
     return flat
 
@@ -127,23 +122,7 @@ def best_fit(model: StockModel) -> BestFit:
     points = point[np.newaxis]
     runs = rerun(model, points, None, run(model, points).values["K"])
     estimates = {name: float(values[0]) for name, values in runs.quantities.items()}
-    misfit = float((runs.residuals()[: model.data.count] ** 2).sum())
-
-    messages = list(diagnostics.fit_warnings(model, misfit, estimates["minimum"]))
-    for name, quantile in zip(model.unknowns, point, strict=True):
-        if min(quantile, 1 - quantile) < 1e-5:
-            messages += diagnostics.bound_warning(model, name, round(quantile), "the estimate")
-    if estimates["minimum"] < model.floor * (1 + 1e-4):
-        messages.append("The floor, and not the data, sets the lowest population.")
-    if runs.paths[:, model.years <= model.timeline.end].min() < 1e-4 * estimates["minimum"]:
-        messages.append("The best fit lies at the edge where the catch takes all of one sex.")
-    if rivalled:
-        messages.append("A quite different r fits almost as well. The posterior shows both.")
-    if model.data.informative < len(model.unknowns):
-        messages.append(
-            "There are fewer observations than unknowns, so other estimates may fit as well."
-        )
-
+    messages = tuple(diagnostics.best_fit_warnings(runs, point, rivalled))
     males, females = runs.paths[..., 0]
     trajectory = pd.DataFrame(
         {
@@ -156,7 +135,7 @@ def best_fit(model: StockModel) -> BestFit:
     )
     residuals = residual_table(runs, np.ones(1)).drop(columns=["lower", "upper"])
     deviance, notes = float(runs.deviance()[0]), tuple(model.notes)
-    return BestFit(estimates, deviance, trajectory, residuals, tuple(messages), model.year, notes)
+    return BestFit(estimates, deviance, trajectory, residuals, messages, model.year, notes)
 
 
 def _best_point(model: StockModel) -> tuple[Floats, bool]:

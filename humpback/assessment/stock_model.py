@@ -158,11 +158,10 @@ class StockModel:
         if settings.z_prior is not None or settings.msyl_prior is not None:
             self.asked_for = ["z", "msy_level", *optional]
         given = settings.abundance_prior
+        if given is None:
+            given = (0.0, self._ample_abundance())
         # Abundance comes last, as it is the one that depends on the rest.
-        self.priors[ABUNDANCE] = prior = unknowns.abundance_prior(
-            (0.0, self._ample_abundance()) if given is None else given
-        )
-        self.abundance_prior = prior.low, prior.high
+        self.priors[ABUNDANCE] = unknowns.abundance_prior(given)
         if len(self.unknowns) > MAX_UNKNOWNS:
             raise HumpbackError(
                 f"there are {len(self.unknowns)} unknowns; the limit is {MAX_UNKNOWNS}"

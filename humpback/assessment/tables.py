@@ -1,6 +1,7 @@
 """The tables that describe a fit, and how they are shown."""
 
 import html
+from abc import ABC, abstractmethod
 from collections.abc import Iterable, Sequence
 from typing import TypeVar
 
@@ -38,20 +39,23 @@ def residual_table(runs: Runs, weights: Floats) -> pd.DataFrame:
     return pd.DataFrame(rows, columns=[*columns, "residual", "scale"])
 
 
-def as_text(
-    heading: str, table: pd.DataFrame, notes: Sequence[str], warnings: Sequence[str]
-) -> str:
-    body = table.to_string(float_format=readable, index_names=False)
-    return "\n".join([heading, body, *notes, *(f"Warning: {message}" for message in warnings)])
+class ShownFit(ABC):
+    """A fit that prints, and shows in Jupyter, as a heading, a table, remarks and warnings."""
 
+    @abstractmethod
+    def _shown(self) -> tuple[str, pd.DataFrame, Sequence[str], Sequence[str]]: ...
 
-def as_html(
-    heading: str, table: pd.DataFrame, notes: Sequence[str], warnings: Sequence[str]
-) -> str:
-    body = html_table(table.reset_index(), readable)
-    body += "".join(f"<p>{html.escape(note)}</p>" for note in notes)
-    body += "".join(f"<p><strong>Warning:</strong> {html.escape(w)}</p>" for w in warnings)
-    return f'<div class="tex2jax_ignore mathjax_ignore"><p>{heading}</p>{body}</div>'
+    def __repr__(self) -> str:
+        heading, table, remarks, warnings = self._shown()
+        body = table.to_string(float_format=readable, index_names=False)
+        return "\n".join([heading, body, *remarks, *(f"Warning: {text}" for text in warnings)])
+
+    def _repr_html_(self) -> str:
+        heading, table, remarks, warnings = self._shown()
+        body = html_table(table.reset_index(), readable)
+        body += "".join(f"<p>{html.escape(remark)}</p>" for remark in remarks)
+        body += "".join(f"<p><strong>Warning:</strong> {html.escape(w)}</p>" for w in warnings)
+        return f'<div class="tex2jax_ignore mathjax_ignore"><p>{heading}</p>{body}</div>'
 
 
 def recovery_text(years: Iterable[int], start: int, end: int) -> str:

@@ -11,8 +11,7 @@ from humpback._compiled.compilation import compiled
 from humpback.arrays import Floats, Years
 from humpback.assessment.diagnostics import misfits
 from humpback.assessment.engine.importance import LEVELS, effective_size, normalised
-from humpback.assessment.engine.runs import new_streams, run
-from humpback.assessment.engine.sobol import sobol
+from humpback.assessment.engine.runs import prior_runs
 from humpback.assessment.settings import AssessmentSettings
 from humpback.assessment.stock_model import StockModel
 from humpback.errors import HumpbackError
@@ -138,9 +137,8 @@ class _PriorSample(NamedTuple):
 
 
 def _prior_sample(model: StockModel) -> _PriorSample:
-    rng, parts = np.random.default_rng(model.seed), []
-    for points in sobol(len(model.unknowns), model.draws, 2048, rng):
-        runs = run(model, points, new_streams(rng, len(points)))
+    parts = []
+    for runs in prior_runs(model, model.draws, 2048):
         drawn, series = runs.quantities, list(runs.compare())
         last = runs.paths[:, np.searchsorted(runs.years, model.data.years[-1])].sum(axis=0)
         sds = [np.broadcast_to(np.asarray(one.sd), one.residual.shape) for one in series]

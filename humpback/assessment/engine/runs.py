@@ -201,6 +201,13 @@ def all_feasible(model: StockModel, values: dict[str, Floats], paths: Floats) ->
     return Runs(model, np.full(paths.shape[-1], float(SOLVED)), values, model.years, paths)
 
 
+def prior_runs(model: StockModel, count: int, batch: int) -> Iterator[Runs]:
+    """Yield the runs of `count` draws from the prior, a batch at a time."""
+    rng = np.random.default_rng(model.seed)
+    for points in sobol(len(model.unknowns), count, batch, rng):
+        yield run(model, points, new_streams(rng, len(points)))
+
+
 def feasible_points(
     model: StockModel, rng: np.random.Generator, batch: int = PILOT_DRAWS
 ) -> tuple[Floats, Floats]:
