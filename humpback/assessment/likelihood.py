@@ -204,9 +204,7 @@ def _compare_sex_ratios(sample: SexRatios, predicted: Floats) -> Comparison:
         assert sample.females is not None
         counts = np.array([sample.males, sample.females])[..., np.newaxis]
         total = counts.sum(axis=0)
-        expected = np.array([predicted, np.ones_like(predicted)]) * total / (1 + predicted)
-        deviance = 2 * rel_entr(counts, expected).sum(axis=0)
-        residual = np.sign(counts[0] - expected[0]) * np.sqrt(np.maximum(deviance, 0))
+        residual = biopsy_residual(counts, predicted)
         constant = (
             gammaln(total + 1).sum() + (xlogy(counts, counts / total) - gammaln(counts + 1)).sum()
         )
@@ -215,3 +213,11 @@ def _compare_sex_ratios(sample: SexRatios, predicted: Floats) -> Comparison:
     return Comparison(
         "sex ratio", series, sample.years, observed, predicted, residual, constant, residual
     )
+
+
+def biopsy_residual(counts: Floats, predicted: Floats) -> Floats:
+    """Return the binomial residual of `counts` (sex first), given the males to each female."""
+    total = counts.sum(axis=0)
+    expected = np.array([predicted, np.ones_like(predicted)]) * total / (1 + predicted)
+    deviance = 2 * rel_entr(counts, expected).sum(axis=0)
+    return np.asarray(np.sign(counts[0] - expected[0]) * np.sqrt(np.maximum(deviance, 0)))
