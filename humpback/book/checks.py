@@ -6,7 +6,7 @@ from collections.abc import Iterable
 from dataclasses import asdict, dataclass
 from decimal import Decimal
 from pathlib import Path
-from typing import Self
+from typing import Any, Self
 
 import pandas as pd
 
@@ -90,15 +90,15 @@ def recorded_checks(folder: str | Path = ".") -> pd.DataFrame:
     """Every check that the executed notebooks in `folder`, or in its ``chapters``, recorded."""
     frames = [
         pd.read_csv(io.StringIO("".join(output["data"]["text/csv"])), dtype=str, na_filter=False)
-        for path in chapter_files(folder)
-        for description, output in described(json.loads(path.read_bytes()))
-        if description["kind"] == "checks"
+        for notebook in chapters_in(folder).values()
+        for _, output in described(notebook, "checks")
     ]
     if not frames:
         raise HumpbackError(f"no executed chapter in {Path(folder).resolve()} records any checks")
     return pd.concat(frames, ignore_index=True)
 
 
-def chapter_files(folder: str | Path) -> list[Path]:
+def chapters_in(folder: str | Path) -> dict[Path, dict[str, Any]]:
     inner = Path(folder, "chapters")
-    return sorted((inner if inner.is_dir() else Path(folder)).glob("*.ipynb"))
+    paths = (inner if inner.is_dir() else Path(folder)).glob("*.ipynb")
+    return {path: json.loads(path.read_bytes()) for path in sorted(paths)}

@@ -22,9 +22,8 @@ from matplotlib.patches import FancyArrowPatch, Patch
 from matplotlib.text import Annotation, Text
 from numpy.typing import ArrayLike
 
-from humpback.arrays import Floats
 from humpback.book.downloads import csv_text, packed
-from humpback.book.plotted import plotted
+from humpback.book.plotted import as_floats, plotted
 from humpback.book.results import caption_html, label, show
 from humpback.book.sizes import CSS_PIXELS_PER_INCH, DOTS_PER_INCH
 from humpback.book.style import use_book_style
@@ -111,7 +110,7 @@ def _fingerprint(fig: Figure) -> str:
 
 def _coarse(values: ArrayLike) -> bytes:
     """Five significant digits of each column, so that rounding error leaves the digest alone."""
-    numbers: Floats = np.atleast_1d(np.ma.filled(np.ma.asarray(values, dtype=float), np.nan))
+    numbers = as_floats(values)
     finite = np.isfinite(numbers)
     numbers = np.where(finite, numbers, 0.0)
     # The odd offsets keep round numbers away from the edges of the bins.

@@ -46,9 +46,7 @@ class Watch:
 
     def note_false(self, claim: str) -> None:
         quoted = quoted_by(claim, self.sentences)
-        if not quoted:
-            quoted = [Sentence.unplaced(claim)]
-            self.sentences += quoted
+        self.sentences += [sentence for sentence in quoted if sentence not in self.sentences]
         self.newly_false.update(quoted)
 
     def after_cell(self, result: ExecutionResult | None) -> None:
@@ -59,19 +57,17 @@ class Watch:
         revised = self.false_by_cell.get(cell, set())
         self.false_by_cell[cell] = self.newly_false
         for sentence in self.sentences:
-            if sentence in self.newly_false or self.new_keys & self._stale_keys(sentence):
-                # Jupyter also replaces every earlier output that has this id.
+            is_spoilt = sentence in self.newly_false or self.new_keys & self._stale_keys(sentence)
+            is_revised = sentence in revised or self.new_keys & dict(sentence.numbers).keys()
+            if is_spoilt or (is_revised and sentence in self.display_ids):
+                # Showing it anew also replaces every earlier output that has this id.
                 display_id = self.display_ids.setdefault(sentence, uuid.uuid4().hex)
-                display(self._notice(sentence), raw=True, display_id=display_id)
-            elif sentence in self.display_ids and (
-                sentence in revised or self.new_keys & dict(sentence.numbers).keys()
-            ):
-                display_id = self.display_ids[sentence]
-                display(self._notice(sentence), raw=True, display_id=display_id, update=True)
+                notice = _notice(self._fault(sentence))
+                display(notice, raw=True, display_id=display_id, update=not is_spoilt)
         self.new_keys, self.newly_false = set(), set()
 
-    def summary(self) -> dict[str, Any] | None:
-        """Every untrue sentence with a link to its place, if there is anything to say."""
+    def summary(self) -> str:
+        """Every untrue sentence with a link to its place. Empty if there is nothing to say."""
         lines = [
             f"- [{as_markdown(sentence.heading or 'Top')}]({self._link(sentence)}). {words}"
             for sentence in self.sentences
@@ -86,16 +82,12 @@ class Watch:
                 f"\nThis run has not computed {len(unchecked)} of the text's numbers,"
                 " so they are unchecked. Run all the cells."
             )
-        return _alert("\n".join(lines).strip()) if lines else None
+        return "\n".join(lines).strip()
 
     def _stale_keys(self, sentence: Sentence) -> set[str]:
         if self.prose_follows:
             return set()
         return {key for key, text in sentence.numbers if self.numbers.get(key, text) != text}
-
-    def _notice(self, sentence: Sentence) -> dict[str, Any]:
-        words = self._fault(sentence)
-        return _alert(words) if words else {"text/plain": "", MIME: {"kind": "notice"}}
 
     def _fault(self, sentence: Sentence) -> str:
         """What is wrong with a sentence, quoting the whole of it. Empty if nothing is."""
@@ -144,14 +136,16 @@ def watch_prose(chapter: str) -> None:
 def list_changes() -> None:
     """List, with links, every sentence that this run has made untrue. Without any, show nothing."""
     if _watch is not None and (summary := _watch.summary()):
-        display(summary, raw=True)
+        display(_notice(summary), raw=True)
 
 
 def current_watch() -> Watch | None:
     return _watch
 
 
-def _alert(markdown: str) -> dict[str, Any]:
+def _notice(markdown: str) -> dict[str, Any]:
+    if not markdown:  # takes the place of one that no longer applies
+        return {"text/plain": "", MIME: {"kind": "notice"}}
     return {
         "text/plain": "\n".join(map(plain, markdown.splitlines())),
         "text/markdown": f"{_ALERT}\n\n{markdown}\n\n</div>",

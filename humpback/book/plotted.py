@@ -1,8 +1,8 @@
 """The numbers in a Matplotlib figure, read back as a table that is headed by its axes' labels."""
 
+from collections import Counter
 from collections.abc import Iterator
-from dataclasses import dataclass
-from typing import Any
+from typing import Any, NamedTuple
 from weakref import WeakKeyDictionary
 
 import numpy as np
@@ -16,13 +16,17 @@ from matplotlib.collections import (
     PathCollection,
     QuadMesh,
 )
-from matplotlib.container import BarContainer, ErrorbarContainer
+from matplotlib.container import BarContainer, Container, ErrorbarContainer
 from matplotlib.contour import ContourSet
 from matplotlib.figure import Figure
 from matplotlib.image import AxesImage
 from matplotlib.lines import AxLine, Line2D
 from matplotlib.patches import Polygon, Rectangle, StepPatch
 from matplotlib.ticker import FixedLocator
+from numpy.typing import ArrayLike
+
+from humpback.arrays import Floats
+from humpback.book.sentences import one_line
 
 _attached: WeakKeyDictionary[Figure, pd.DataFrame] = WeakKeyDictionary()
 
@@ -30,9 +34,8 @@ _attached: WeakKeyDictionary[Figure, pd.DataFrame] = WeakKeyDictionary()
 _Numbers = dict[str, Any]
 
 
-@dataclass(frozen=True)
-class _Mark:
-    label: object
+class _Mark(NamedTuple):
+    label: str
     kind: str
     numbers: _Numbers
 
@@ -50,76 +53,67 @@ def plotted(fig: Figure) -> pd.DataFrame:
     frames = []
     for position, ax in enumerate(panels, 1):
         title = ax.get_title("left") or ax.get_title() or f"Panel {position}"
-        for series, mark in _named(list(_marks(ax))):
-            names = {"Panel": _one_line(title)} if len(panels) > 1 else {}
-            frames.append(pd.DataFrame(names | {"Series": series} | _columns(ax, mark)))
+        panel = {"Panel": one_line(title)} if len(panels) > 1 else {}
+        ticks = {"x": _tick_names(ax.xaxis), "y": _tick_names(ax.yaxis)}
+        headings = {s: _axis_label(fig, ax, s) or ("Name" if ticks[s] else s) for s in "xy"}
+        if headings["x"] == headings["y"]:
+            headings = {side: f"{heading} ({side})" for side, heading in headings.items()}
+        for series, numbers in _named(list(_marks(ax))):
+            columns = _columns(numbers, headings, ticks)
+            frames.append(pd.DataFrame(panel | {"Series": series} | columns))
     return pd.concat(frames, ignore_index=True) if frames else pd.DataFrame(columns=["Series"])
 
 
-def _named(marks: list[_Mark]) -> Iterator[tuple[str, _Mark]]:
-    """Each mark with its label, or else with its kind, numbered if there are more such."""
-    unnamed = [mark.kind for mark in marks if not _label(mark)]
-    seen: list[str] = []
-    for mark in marks:
-        if name := _label(mark):
-            yield name, mark
-            continue
-        seen.append(mark.kind)
-        is_alone = unnamed.count(mark.kind) == 1
-        yield mark.kind if is_alone else f"{mark.kind} {seen.count(mark.kind)}", mark
+def as_floats(values: ArrayLike) -> Floats:
+    """With NaN for whatever Matplotlib has masked."""
+    return np.atleast_1d(np.ma.filled(np.ma.asarray(values, dtype=float), np.nan))
 
 
-def _label(mark: _Mark) -> str:
-    label = str(mark.label or "")
+def _named(marks: list[_Mark]) -> Iterator[tuple[str, _Numbers]]:
+    """Each mark's numbers with its label, or else with its kind, numbered if there are more."""
+    unlabelled = Counter(mark.kind for mark in marks if not mark.label)
+    seen: Counter[str] = Counter()
+    for label, kind, numbers in marks:
+        if label or unlabelled[kind] == 1:
+            yield label or kind, numbers
+        else:
+            seen[kind] += 1
+            yield f"{kind} {seen[kind]}", numbers
+
+
+def _label(artist: Artist | Container) -> str:
+    label = str(artist.get_label() or "")
     is_matplotlibs = label.startswith(("_child", "_container", "_nolegend"))
-    return "" if is_matplotlibs else _one_line(label.removeprefix("_"))
+    return "" if is_matplotlibs else one_line(label.removeprefix("_"))
 
 
-def _columns(ax: Axes, mark: _Mark) -> dict[str, Any]:
-    headings = {"x": _heading(ax, ax.xaxis), "y": _heading(ax, ax.yaxis)}
-    if headings["x"] == headings["y"]:
-        headings = {side: f"{heading} ({side})" for side, heading in headings.items()}
-    columns = {}
-    for key, values in mark.numbers.items():
-        side, _, part = key.partition(" ")
-        numbers: Any = np.atleast_1d(np.ma.filled(np.ma.asarray(values, dtype=float), np.nan))
-        if side not in headings:
-            columns[key] = numbers
-            continue
-        axis, heading = ax.xaxis if side == "x" else ax.yaxis, headings[side]
-        ticks = _tick_names(axis)
-        if ticks and not part:
-            places = np.array(list(ticks))
-            nearest = places[np.abs(numbers[:, None] - places).argmin(axis=1)]
-            columns[heading] = np.array([ticks[place] for place in nearest])
-        elif not ticks:
-            columns[f"{heading}, {part}" if part else heading] = numbers
-    return columns if len(columns) else {headings["x"]: []}
+def _columns(
+    numbers: _Numbers, headings: dict[str, str], ticks: dict[str, dict[float, str]]
+) -> dict[str, Any]:
+    columns: dict[str, Any] = {}
+    for key, values in numbers.items():
+        side, _, end = key.partition(" ")
+        heading, names = headings.get(side, side), ticks.get(side)
+        if not names:
+            columns[f"{heading}, {end}" if end else heading] = as_floats(values)
+        elif not end:
+            distances = np.abs(as_floats(values)[:, None] - list(names))
+            columns[heading] = np.array(list(names.values()))[distances.argmin(axis=1)]
+    return columns or {headings["x"]: []}
 
 
-def _heading(ax: Axes, axis: Axis) -> str:
-    """An axis' label, which may stand on another panel, or on the whole figure."""
-    fig, is_x = ax.get_figure(root=True), axis is ax.xaxis
-    assert fig is not None
-    shared = (ax.get_shared_x_axes() if is_x else ax.get_shared_y_axes()).get_siblings(ax)
-    labels = [
-        axis.get_label_text(),
-        *(
-            other.get_xlabel() if is_x else other.get_ylabel()
-            for other in fig.axes
-            if other in shared
-        ),
-        fig.get_supxlabel() if is_x else fig.get_supylabel(),
-        *_only_label(fig, is_x),
-        "Name" if _tick_names(axis) else "x" if is_x else "y",
-    ]
-    return _one_line(next(filter(None, labels)))
-
-
-def _only_label(fig: Figure, is_x: bool) -> set[str]:
-    """The label of panels that stand side by side, if only one was given."""
-    labels = {ax.get_xlabel() if is_x else ax.get_ylabel() for ax in fig.axes} - {""}
-    return labels if len(labels) == 1 else set()
+def _axis_label(fig: Figure, ax: Axes, side: str) -> str:
+    """It may stand on a panel that shares the axis, on the whole figure, or on just one panel."""
+    if side == "x":
+        labels = {panel: panel.get_xlabel() for panel in fig.axes}
+        shared, overall = ax.get_shared_x_axes(), fig.get_supxlabel()
+    else:
+        labels = {panel: panel.get_ylabel() for panel in fig.axes}
+        shared, overall = ax.get_shared_y_axes(), fig.get_supylabel()
+    found = [labels[ax], *(labels[panel] for panel in labels if shared.joined(ax, panel)), overall]
+    if len(given := set(labels.values()) - {""}) == 1:
+        found += given
+    return one_line(next(filter(None, found), ""))
 
 
 def _tick_names(axis: Axis) -> dict[float, str]:
@@ -130,7 +124,7 @@ def _tick_names(axis: Axis) -> dict[float, str]:
     names = list(map(str, axis.get_major_formatter().format_ticks(places)))
     if not any(character.isalpha() for name in names if "$" not in name for character in name):
         return {}
-    return dict(zip(places, map(_one_line, names), strict=True))
+    return dict(zip(places, map(one_line, names), strict=True))
 
 
 def _marks(ax: Axes) -> Iterator[_Mark]:
@@ -138,16 +132,16 @@ def _marks(ax: Axes) -> Iterator[_Mark]:
     for container in ax.containers:
         grouped.update(container.get_children())
         if isinstance(container, ErrorbarContainer):
-            yield _Mark(container.get_label(), "Points", _error_bars(container))
+            yield _Mark(_label(container), "Points", _error_bars(container))
         elif isinstance(container, BarContainer) and container.patches:
-            label = container.patches[0].get_label()  # where a histogram keeps it
-            label = container.get_label() if label == "_nolegend_" else label
+            # A histogram keeps its label on its first bar.
+            label = _label(container.patches[0]) or _label(container)
             yield _Mark(label, "Bars", _bars(container))
     drawn = {*ax.lines, *ax.collections, *ax.patches, *ax.images} - grouped
     for artist in ax.get_children():
         if artist in drawn and artist.get_visible():
             for kind, numbers in _numbers(artist, ax):
-                yield _Mark(artist.get_label(), kind, numbers)
+                yield _Mark(_label(artist), kind, numbers)
 
 
 def _numbers(artist: Any, ax: Axes) -> Iterator[tuple[str, _Numbers]]:
@@ -196,14 +190,11 @@ def _band(band: Any) -> _Numbers:
 def _error_bars(container: ErrorbarContainer) -> _Numbers:
     line, _, bars = container.lines
     numbers = _points(line.get_xydata()) if line else {}
-    sides = [
-        side
-        for side, has in zip("xy", (container.has_xerr, container.has_yerr), strict=True)
-        if has
-    ]
-    for side, collection in zip(sides, bars, strict=True):
+    has_bars = {"x": container.has_xerr, "y": container.has_yerr}
+    for side, collection in zip(filter(has_bars.get, "xy"), bars, strict=True):
         ends = np.array([path.vertices for path in collection.get_paths()]).reshape(-1, 2, 2)
-        lower, upper, other = _points(ends[:, 0]), _points(ends[:, 1]), "y" if side == "x" else "x"
+        lower, upper = _points(ends[:, 0]), _points(ends[:, 1])
+        other = "y" if side == "x" else "x"
         numbers.setdefault(other, lower[other])
         numbers |= {f"{side} lower": lower[side], f"{side} upper": upper[side]}
     return numbers
@@ -226,7 +217,3 @@ def _cells(grid: Any) -> _Numbers:
         rows, columns = np.indices(values.shape[:2])
         numbers = {"Row": rows.ravel(), "Column": columns.ravel()}
     return numbers | ({"Value": values.ravel()} if values.ndim == 2 else {})
-
-
-def _one_line(text: str) -> str:
-    return " ".join(text.split())

@@ -25,6 +25,11 @@ def label(kind: str, name: str) -> str:
     return f"{kind.title()} {_shown[kind].index(name) + 1}"
 
 
+def anchor(description: Mapping[str, Any]) -> str:
+    """What a link calls a figure or table, such as "tab-rates"."""
+    return f"{description['kind'][:3]}-{description['name']}"
+
+
 def caption_html(description: Mapping[str, Any]) -> str:
     """A caption for Jupyter. Its only markup is code, and links within the book."""
     text = re.sub(r"\{[\w:]+\}`([^`]*)`", r"\1", html.escape(description["caption"]))
@@ -44,9 +49,12 @@ def show(
     display({"text/plain": "", **bundle, MIME: description}, raw=True, metadata=metadata or {})
 
 
-def described(notebook: Mapping[str, Any]) -> Iterator[tuple[dict[str, Any], dict[str, Any]]]:
-    """Each description in an executed notebook, with the output that carries it."""
+def described(
+    notebook: Mapping[str, Any], *kinds: str
+) -> Iterator[tuple[dict[str, Any], dict[str, Any]]]:
+    """Each description in an executed notebook, or each of these `kinds`, with its output."""
     for cell in notebook["cells"]:
         for output in cell.get("outputs", []):
-            if MIME in output.get("data", {}):
-                yield output["data"][MIME], output
+            result = output.get("data", {}).get(MIME)
+            if result and (not kinds or result["kind"] in kinds):
+                yield result, output

@@ -4,7 +4,7 @@ import html
 import re
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
-from typing import Any, Self
+from typing import Any
 
 #: A computed number in the prose. One with a `chapter` is quoted from that other chapter.
 NUMBER = re.compile(
@@ -27,14 +27,9 @@ class Sentence:
     """One sentence as Markdown, with its place in the notebook."""
 
     text: str
-    cell: int | None
-    start: int
-    heading: str
-
-    @classmethod
-    def unplaced(cls, claim: str) -> Self:
-        """A claim that is not in the prose, because the reader has reworded that."""
-        return cls(claim, cell=None, start=0, heading="")
+    cell: int | None = None
+    start: int = 0
+    heading: str = ""
 
     @property
     def end(self) -> int:
@@ -45,6 +40,16 @@ class Sentence:
         """The key and the text of each number in it that its own chapter computes."""
         found = NUMBER.finditer(self.text)
         return [(n["key"], html.unescape(n["text"])) for n in found if not n["chapter"]]
+
+
+def prose_of(notebook: Mapping[str, Any]) -> str:
+    cells = notebook["cells"]
+    return "\n\n".join("".join(c["source"]) for c in cells if c["cell_type"] == "markdown")
+
+
+def title_of(notebook: Mapping[str, Any]) -> str:
+    title = re.search(r"^# (.*)", prose_of(notebook), re.MULTILINE)
+    return title[1] if title else ""
 
 
 def sentences_in(notebook: Mapping[str, Any]) -> list[Sentence]:
@@ -63,14 +68,17 @@ def sentences_in(notebook: Mapping[str, Any]) -> list[Sentence]:
 
 
 def quoted_by(claim: str, sentences: Sequence[Sentence]) -> list[Sentence]:
-    """The sentences that hold a claim's words, in which "…" stands for any that are left out."""
+    """The sentences that hold a claim's words, in which "…" stands for any that are left out.
+
+    If the reader has reworded those, it is the claim itself, as a sentence that has no cell.
+    """
     words = re.compile(".*".join(re.escape(_words(part)) for part in claim.split("…")))
     texts = [_words(sentence.text) for sentence in sentences]
     for length in range(1, 13):  # a claim may run on into the next few sentences
         starts = [n for n in range(len(texts)) if words.search(" ".join(texts[n : n + length]))]
         if starts:
             return [sentence for n in starts for sentence in sentences[n : n + length]]
-    return []
+    return [Sentence(claim)]
 
 
 def plain(markdown: str) -> str:
@@ -82,6 +90,10 @@ def plain(markdown: str) -> str:
 def as_markdown(text: str) -> str:
     """As character references, these marks mean nothing to Markdown or HTML."""
     return re.sub(r"[][\\`*_<>&$|\n]", lambda mark: f"&#{ord(mark[0])};", text)
+
+
+def one_line(text: str) -> str:
+    return " ".join(text.split())
 
 
 def _extents(block: re.Match[str]) -> Iterator[tuple[int, int]]:
@@ -99,4 +111,4 @@ def _filled(pattern: re.Pattern[str], text: str, filler: str) -> str:
 
 
 def _words(markdown: str) -> str:
-    return " ".join(re.sub(r"</?span[^>]*>|(?<=#)cell-id=", "", markdown).split())
+    return one_line(re.sub(r"</?span[^>]*>|(?<=#)cell-id=", "", markdown))

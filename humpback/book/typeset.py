@@ -4,6 +4,5 @@ from sphinx.application import Sphinx
 
 
 def setup(app: Sphinx) -> dict[str, bool]:
-    for name in ("sphinx_process", "marks", "typeset"):
-        app.setup_extension(f"humpback.app.build.{name}")
+    app.setup_extension("humpback.app.build.typeset")
     return {"parallel_read_safe": True}

@@ -1,14 +1,14 @@
 """A verdict for each published table and figure, from the checks that the chapters recorded."""
 
-import json
 import re
 from collections.abc import Iterator
 from pathlib import Path
 
 import pandas as pd
 
-from humpback.book.checks import chapter_files, recorded_checks
-from humpback.book.results import described
+from humpback.book.checks import chapters_in, recorded_checks
+from humpback.book.results import anchor, described
+from humpback.book.sentences import title_of
 from humpback.book.tables import Link
 
 _NO_CHECKS = "No result to compare."
@@ -22,12 +22,11 @@ def recorded_verdicts(folder: str | Path = ".") -> pd.DataFrame:
     The columns are `paper`, `item`, `verdict` and `ours`, which `table` shows as a link.
     """
     checks = recorded_checks(folder)
-    checks = (
-        checks.assign(item=checks["item"].map(_named)).explode("item", ignore_index=True).dropna()
-    )
+    checks["item"] = checks["item"].map(_named)
+    checks = checks.explode("item", ignore_index=True).dropna()
     ours = dict(_redrawn(folder))
-    items = sorted({*zip(checks["paper"], checks["item"], strict=True), *ours}, key=_in_order)
     found = {key: _verdict(group) for key, group in checks.groupby(["paper", "item"])}
+    items = sorted({*zip(checks["paper"], checks["item"], strict=True), *ours}, key=_in_order)
     rows = [(*key, found.get(key, _NO_CHECKS), ours.get(key)) for key in items]
     return pd.DataFrame(rows, columns=["paper", "item", "verdict", "ours"])
 
@@ -51,18 +50,15 @@ def _in_order(key: tuple[str, str]) -> tuple[str, bool, list[str]]:
 
 
 def _redrawn(folder: str | Path) -> Iterator[tuple[tuple[str, str], Link]]:
-    for path in chapter_files(folder):
-        notebook = json.loads(path.read_bytes())
-        prose = "\n".join("".join(c["source"]) for c in notebook["cells"] if "outputs" not in c)
-        title = next(iter(re.findall(r"^# (.*)", prose, re.MULTILINE)), path.stem)
-        results = [(r, cell) for cell in notebook["cells"] for r, _ in described({"cells": [cell]})]
-        for result, cell in results:
-            for paper, items in result.get("redraws", {}).items():
-                target = f"{path.name}#{result['kind'][:3]}-{result['name']}"
-                link = Link(
-                    f"{result['label']} of “{title}”", target, f"{path.name}#cell-id={cell['id']}"
-                )
-                yield from (((paper, name), link) for item in items for name in _named(item))
+    for path, notebook in chapters_in(folder).items():
+        title = title_of(notebook) or path.stem
+        for cell in notebook["cells"]:
+            for result, _ in described({"cells": [cell]}, "figure", "table"):
+                for paper, items in result.get("redraws", {}).items():
+                    words = f"{result['label']} of “{title}”"
+                    target = f"{path.name}#{anchor(result)}"
+                    link = Link(words, target, f"{path.name}#cell-id={cell['id']}")
+                    yield from (((paper, name), link) for item in items for name in _named(item))
 
 
 def _verdict(checks: pd.DataFrame) -> str:

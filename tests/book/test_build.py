@@ -31,7 +31,8 @@ COUNT = 'There are <span data-number="whales"></span> whales, which is plenty.'
 GOOD = """from humpback.book import claim, number
 number('whales', whales, ',.1f')
 claim('which is plenty', whales > 100)"""
-EVERY_KIND = """ [()](bibliography.md#cooke2007) has [](#tab-t) and equation [](#eq-one).
+EVERY_KIND = """ [()](bibliography.md#cooke2007) has [](#tab-t) and equation [](#eq-one),
+[the only one](#eq-one).
 
 <a id="eq-one"></a>
 $$ x = 1 $$"""
@@ -81,12 +82,13 @@ def test_a_rebuild_is_fresh_and_stable_and_a_warning_keeps_the_earlier_pages(boo
     for words in (">28,700.0<", "Cooke (2007)", "Table 1", "(1)"):
         assert words in page.read_text("utf-8")
         assert words in prose_of(chapter)
+    assert re.search(r'href="#equation-eq-one">(<[^>]*>)*the only one<', page.read_text("utf-8"))
     assert stat.S_IMODE(page.parents[1].stat().st_mode) == stat.S_IMODE(
         chapter.parent.stat().st_mode
     )
     first = chapter.read_bytes()
 
-    untouched = book / "_build/drafts/html/chapters/bibliography.html"
+    untouched = book / "_build/drafts/html/pages/chapters/bibliography.html"
     written = untouched.stat().st_mtime_ns
     result = build("small", "-p", "whales=12")
     assert result.exit_code == 0
@@ -198,7 +200,7 @@ def test_a_saved_value_is_the_readers_and_a_change_of_code_alone_is_noticed(book
     assert changes_in(book)["small"].parameters == {"whales": ("28700", "3")}
     write_chapter(book, "whales *= 2\n" + GOOD)
     execute_chapters(book)
-    assert changes_in(book)["small"].numbers == {"whales": "28,700.0"}
+    assert changes_in(book)["small"].numbers == {"whales": ("28,700.0", "57,400.0")}
 
 
 def test_a_readers_metadata_and_pasted_picture_are_kept_and_a_tuple_stays_one(book):
@@ -233,22 +235,23 @@ def test_a_readers_metadata_and_pasted_picture_are_kept_and_a_tuple_stays_one(bo
 )
 def test_drafts_are_kept_only_while_no_page_can_depend_on_the_change(book, edit, is_kept):
     write_chapter(book)
-    with drafts(book) as first:
-        (first / ".doctrees/chapters").mkdir(parents=True)
+    work = book / "_build/drafts"
+    with drafts(book, work):
+        (work / ".doctrees/chapters").mkdir(parents=True)
         for name in ("small", "bibliography"):
-            (first / f".doctrees/chapters/{name}.doctree").touch()
+            (work / f".doctrees/chapters/{name}.doctree").touch()
     edit(book)
-    with drafts(book) as second:
-        kept = [path.stem for path in second.rglob("*.doctree")]
-        second.mkdir(exist_ok=True)
+    with drafts(book, work):
+        kept = [path.stem for path in work.rglob("*.doctree")]
+        work.mkdir(exist_ok=True)
     assert kept == (["bibliography"] if is_kept else [])
 
 
 @pytest.fixture
 def without_sphinx(book, monkeypatch):
     def typeset(book, output, builder):
-        (output / builder).mkdir(parents=True, exist_ok=True)
-        (output / builder / "index.html").write_text("new")
+        (output / "pages").mkdir(parents=True, exist_ok=True)
+        (output / "pages" / "index.html").write_text("new")
 
     monkeypatch.setattr(pages, "started", lambda *_, **__: nullcontext(typeset))
 

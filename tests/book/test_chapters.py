@@ -1,6 +1,7 @@
 """The committed chapters read well in plain Jupyter, and their prose agrees with their outputs."""
 
 import ast
+import json
 import re
 import shutil
 
@@ -9,7 +10,7 @@ import pytest
 
 from humpback.app.build import markup
 from humpback.app.build.bibliography import Bibliography
-from humpback.app.build.original import changes_in, false_claims, original_parameters
+from humpback.app.build.original import RECORD, changes_in
 from humpback.app.build.pages import summary_picture
 from humpback.app.build.prose import stale_pages
 from humpback.book.results import described
@@ -112,10 +113,10 @@ def test_a_name_that_is_shared_and_assigned_twice_is_caught(cells, names):
 
 @every_notebook
 def test_every_claim_holds_and_quotes_its_sentence(name):
-    assert false_claims(NOTEBOOKS[name]) == []
     sentences = sentences_in(NOTEBOOKS[name])
-    claims = [r["sentence"] for r, _ in described(NOTEBOOKS[name]) if r["kind"] == "claim"]
-    assert [claim for claim in claims if not quoted_by(claim, sentences)] == []
+    for claim, _ in described(NOTEBOOKS[name], "claim"):
+        assert claim["holds"], claim["sentence"]
+        assert quoted_by(claim["sentence"], sentences)[0] in sentences, claim["sentence"]
 
 
 @every_notebook
@@ -126,7 +127,7 @@ def test_every_number_in_the_prose_is_in_a_sentence_that_a_notice_can_quote(name
 
 def test_the_record_of_the_original_is_of_these_chapters():
     """After a change to the book's results, run `humpback book --as-original`."""
-    assert original_parameters(ROOT).keys() == NOTEBOOKS.keys()
+    assert json.loads((ROOT / RECORD).read_bytes()).keys() == NOTEBOOKS.keys()
     assert changes_in(ROOT) == {}
 
 

@@ -71,6 +71,7 @@ def test_on_github_actions_a_notebook_links_to_its_commit_and_to_binder(book, mo
         ("[words](../one.ipynb#sec-a)", "[words](#sec-a)"),
         ("[words](one.ipynb#cell-id=sec-a)", "[words](#sec-a)"),
         ("[Table 2](one.ipynb#cell-id=tab-a)", "{numref}`tab-a`"),
+        ("[the `x` plot](one.ipynb#cell-id=fig-a)", "[the `x` plot](#fig-a)"),
         ("`[words](one.ipynb#sec-a)`", "`[words](one.ipynb#sec-a)`"),
     ],
 )

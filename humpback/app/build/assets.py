@@ -17,6 +17,7 @@ from humpback.paths import DATA
 ASSETS = "_build/assets"
 STATIC = "static"  # within ASSETS: what the site holds though no page links to it
 
+_VEGA = f"vega-{version('vl-convert-python')}.js"
 _CHART_PAGE = """<!DOCTYPE html>
 <html lang="en">
 <meta charset="utf-8">
@@ -41,7 +42,7 @@ def write_assets(book: Path, repository: Repository | None) -> None:
         files.update(_results(notebook))
         files.update(_notebook(notebook, path.name, repository))
     if any(name.endswith(".html") for name in files):
-        vega = f"{STATIC}/{_vega_name()}"
+        vega = f"{STATIC}/{_VEGA}"
         files[vega] = (folder / vega).read_bytes() if (folder / vega).exists() else _vega()
     for path in list(folder.rglob("*")):
         if path.is_file() and path.relative_to(folder).as_posix() not in files:
@@ -63,10 +64,9 @@ def data_files() -> dict[str, Path]:
 
 
 def _results(notebook: dict[str, Any]) -> Iterator[tuple[str, bytes]]:
-    for result, output in described(notebook):
-        if result["kind"] in ("table", "figure"):
-            for name, content in downloads(result, output).items():
-                yield asset(result, Path(name).suffix), content
+    for result, output in described(notebook, "figure", "table"):
+        for name, content in downloads(result, output).items():
+            yield asset(result, Path(name).suffix), content
         if result["kind"] == "figure":
             yield f"{result['name']}.png", base64.b64decode(output["data"]["image/png"])
         if result.get("chart"):
@@ -74,13 +74,9 @@ def _results(notebook: dict[str, Any]) -> Iterator[tuple[str, bytes]]:
             page = _CHART_PAGE.format(
                 title=html.escape(result["alt"]),
                 chart=result["chart"].replace("<", r"\u003c"),
-                vega=_vega_name(),
+                vega=_VEGA,
             )
             yield f"{STATIC}/{result['name']}.html", page.encode()
-
-
-def _vega_name() -> str:
-    return f"vega-{version('vl-convert-python')}.js"
 
 
 def _vega() -> bytes:

@@ -76,7 +76,7 @@ def _with_originals(body: str, page: str, changes: Mapping[str, Changes]) -> str
         chapter = changes.get(found["chapter"] or page)
         if chapter is None or found["key"] not in chapter.numbers:
             return found[0]
-        original = escape(chapter.numbers[found["key"]])
+        original = escape(chapter.numbers[found["key"]][0])
         return f'<mark class="changed" title="Originally {original}">{found[0]}</mark>'
 
     return NUMBER.sub(with_original, body)

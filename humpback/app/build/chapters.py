@@ -8,26 +8,21 @@ from pathlib import Path
 import nbformat
 from tqdm import tqdm
 
-from humpback.app.build.execute import (
-    execute_notebook,
-    parameter_names,
-    read_notebook,
-)
+from humpback.app.build.execute import execute_notebook, parameter_names
 from humpback.app.build.kernel import kernel_threads
-from humpback.app.build.original import false_sentences, original_parameters, parameters_of
+from humpback.app.build.original import has_new_values
 from humpback.app.build.prose import refresh_notebook
+from humpback.app.build.saved import false_sentences
 from humpback.app.folders import write_whole
 from humpback.book.sentences import plain
 from humpback.errors import HumpbackError
-from humpback.paths import CHAPTERS
 
 # These start first, so that the others run beside them and no core is left idle at the end.
 _SLOWEST = ("msy_study", "coverage", "stock_d")
 _APPENDIX = "reproduction"  # reads the other chapters' outputs, so it runs after any of them
-_ADVICE = "Mend the chapter. Or, to build with such sentences marked, run:\n  {command}"
 
 
-class _FalseClaims(HumpbackError):
+class FalseClaimsError(HumpbackError):
     """A chapter's results contradict its prose, though its parameters are the original ones."""
 
 
@@ -37,39 +32,23 @@ def execute_chapters(
     parameters: Mapping[str, object] | None = None,
     *,
     allow_false_claims: bool = False,
-    allowing: str = "humpback book --allow-false-claims",
 ) -> None:
-    """Execute the chapters named, or all. Each takes the `parameters` that it defines.
-
-    `allowing` is the command to advise if a false claim stops the build.
-    """
-    chapters = {path.stem: path for path in sorted((book / "chapters").glob("*.ipynb"))}
-    chosen = list(dict.fromkeys(Path(name).stem for name in names)) or list(chapters)
+    """Execute the chapters named, or all. Each takes the `parameters` that it defines."""
+    chapters = {path.stem: path for path in sorted(book.glob("chapters/*.ipynb"))}
+    chosen = [Path(name).stem for name in names] or list(chapters)
     if unknown := [name for name in chosen if name not in chapters]:
         raise HumpbackError(f"there is no chapter {unknown[0]}; choose from {', '.join(chapters)}")
     given = {key: _located(key, value, book) for key, value in (parameters or {}).items()}
     accepted = {name: parameter_names(chapters[name]) for name in chosen if given}
-    if unknown := [key for key in given if not any(key in keys for keys in accepted.values())]:
-        known = ", ".join(sorted(set().union(*accepted.values()))) or "none"
-        raise HumpbackError(f"no chapter chosen has a parameter {unknown[0]}; they have {known}")
-    is_readers = allow_false_claims or given or _has_new_values(book, chapters)
+    known = sorted(set().union(*accepted.values()))
+    if unknown := [key for key in given if key not in known]:
+        listed = ", ".join(known) or "none"
+        raise HumpbackError(f"no chapter chosen has a parameter {unknown[0]}; they have {listed}")
+    is_readers = allow_false_claims or bool(given) or has_new_values(book)
 
     def run(name: str) -> str:
-        path = chapters[name]
         values = {key: value for key, value in given.items() if key in accepted.get(name, ())}
-        notebook = execute_notebook(path, values)
-        try:
-            refresh_notebook(notebook)
-        except HumpbackError as error:
-            raise HumpbackError(f"{path.name}: {error}") from None
-        if sentences := false_sentences(notebook):
-            listed = f"In {path.name}, this no longer holds:" + "".join(
-                f"\n  “{plain(sentence.text)}”" for sentence in sentences
-            )
-            if not is_readers:
-                raise _FalseClaims(listed)
-            tqdm.write(listed, file=sys.stderr)
-        write_whole(path, nbformat.writes(notebook) + "\n")
+        _execute(chapters[name], values, allow_false_claims=is_readers)
         return name
 
     first = sorted(set(chosen) - {_APPENDIX}, key=lambda name: (name not in _SLOWEST, name))
@@ -87,24 +66,23 @@ def execute_chapters(
                 except HumpbackError as error:
                     failures.append(error)
                 progress.update()
+            message = "\n".join(sorted(map(str, failures)))
+            if any(isinstance(failure, FalseClaimsError) for failure in failures):
+                raise FalseClaimsError(message)
             if failures:
-                lines = sorted(map(str, failures))
-                if any(isinstance(failure, _FalseClaims) for failure in failures):
-                    lines.append(_ADVICE.format(command=allowing))
-                raise HumpbackError("\n".join(lines))
+                raise HumpbackError(message)
 
 
-def _has_new_values(book: Path, chapters: Mapping[str, Path]) -> bool:
-    """Whether the reader has saved other parameters than the original's."""
-    # A copy from before there was a record can only be compared with today's chapters.
-    originals = original_parameters(book) or {
-        path.stem: parameters_of(read_notebook(path)) for path in CHAPTERS.glob("*.ipynb")
-    }
-    return any(
-        parameters_of(read_notebook(path)) != originals[name]
-        for name, path in chapters.items()
-        if name in originals
-    )
+def _execute(path: Path, values: Mapping[str, object], *, allow_false_claims: bool) -> None:
+    notebook = execute_notebook(path, values)
+    refresh_notebook(notebook, path.name)
+    if sentences := false_sentences(notebook):
+        quoted = "".join(f"\n  “{plain(sentence.text)}”" for sentence in sentences)
+        message = f"In {path.name}, this no longer holds:{quoted}"
+        if not allow_false_claims:
+            raise FalseClaimsError(message)
+        tqdm.write(message, file=sys.stderr)
+    write_whole(path, nbformat.writes(notebook) + "\n")
 
 
 def _located(name: str, value: object, book: Path) -> object:

@@ -12,6 +12,8 @@ from sphinx.util.docutils import SphinxDirective
 
 from humpback.app.build import markup
 from humpback.app.build.assets import ASSETS, asset
+from humpback.book.results import anchor
+from humpback.book.sentences import one_line
 from humpback.book.sizes import LONG_TABLE
 
 # Room for a chart's axes and controls, until its frame has measured them.
@@ -26,7 +28,7 @@ def display(result: dict[str, Any]) -> str:
     text = f"```{{result}}\n{json.dumps(result)}\n```"
     if len(result.get("rows", ())) <= LONG_TABLE:
         return text
-    title = re.split(r"\.(?: |$)", _one_line(result["caption"]))[0]
+    title = re.split(r"\.(?: |$)", one_line(result["caption"]))[0]
     head = f"::::{{dropdown}} {title} ({len(result['rows'])} rows)\n:class-container: long"
     return f"{head}\n\n{text}\n::::"
 
@@ -40,7 +42,7 @@ class Result(SphinxDirective):
         result = json.loads("".join(self.content))
         node = self._table(result) if result["kind"] == "table" else self._figure(result)
         if "label" in result:
-            node["names"].append(f"{result['kind'][:3]}-{result['name']}".lower())
+            node["names"].append(anchor(result).lower())
             self.state.document.note_explicit_target(node, node)
         self.set_source_info(node)
         return [node]
@@ -56,10 +58,10 @@ class Result(SphinxDirective):
             for kind, path in files.items()
             if Path(self.env.srcdir, path).exists()
         ]
-        return self._inline(" ".join([_one_line(result["caption"]), *links]))
+        return self._inline(" ".join([one_line(result["caption"]), *links]))
 
     def _figure(self, result: dict[str, Any]) -> nodes.Element:
-        name, alt, width = result["name"], _one_line(result["alt"]), result["width"]
+        name, alt, width = result["name"], one_line(result["alt"]), result["width"]
         figure = nodes.figure(classes=["interactive" if result.get("chart") else "static"])
         if result.get("chart"):
             height = json.loads(result["chart"]).get("height", 300) + _CHART_MARGIN
@@ -111,7 +113,7 @@ class Result(SphinxDirective):
 
 def _cell(text: str) -> Iterator[str | nodes.Node]:
     """A cell is text, apart from its mathematics and a command's flags."""
-    for position, part in enumerate(_MATHS_OR_FLAG.split(_one_line(text))):
+    for position, part in enumerate(_MATHS_OR_FLAG.split(one_line(text))):
         if position % 2 == 0:
             # A range stays on one line.
             part = re.sub(r"(?<=[\d%]) to (?=[\d−])", "\xa0to\xa0", part)
@@ -125,7 +127,3 @@ def _cell(text: str) -> Iterator[str | nodes.Node]:
 
 def _raw(text: str) -> nodes.raw:
     return nodes.raw("", text, format="html")
-
-
-def _one_line(text: str) -> str:
-    return " ".join(text.split())

@@ -14,6 +14,7 @@ from nbformat.v4 import new_code_cell
 from papermill.translators import PythonTranslator
 
 from humpback.app.build.kernel import Kernel, kernel_threads
+from humpback.app.build.saved import INJECTED, saved_notebook, tagged
 from humpback.errors import HumpbackError
 
 #: The same on every machine, unlike what a kernel reports of itself.
@@ -21,23 +22,8 @@ KERNEL_METADATA = {
     "kernelspec": {"display_name": "Python 3", "language": "python", "name": "python3"},
     "language_info": {"name": "python", "pygments_lexer": "ipython3"},
 }
-_INJECTED = "injected-parameters"
 # A cell's metadata that belongs to a run, or follows from its tags. The rest is the reader's.
 _RUN_DETAILS = ("papermill", "execution", "trusted", "collapsed")
-
-
-def saved_notebook(source: Path) -> NotebookNode:
-    """The notebook at `source`, as it stands."""
-    try:
-        notebook: NotebookNode = nbformat.read(source, as_version=4)
-    except (OSError, ValueError, AttributeError, nbformat.ValidationError) as error:
-        raise HumpbackError(f"{source} cannot be read as a notebook: {error}") from None
-    return notebook
-
-
-def saved_chapters(book: Path) -> dict[str, NotebookNode]:
-    """Each of the book's notebooks, by its name."""
-    return {path.stem: saved_notebook(path) for path in sorted(book.glob("chapters/*.ipynb"))}
 
 
 def read_notebook(source: Path) -> NotebookNode:
@@ -46,18 +32,14 @@ def read_notebook(source: Path) -> NotebookNode:
     notebook.metadata.update(nbformat.from_dict(KERNEL_METADATA))
     for cell in notebook.cells:
         cell.metadata.setdefault("tags", [])
-    notebook.cells = [c for c in notebook.cells if _INJECTED not in c.metadata.tags]
+    notebook.cells = [c for c in notebook.cells if INJECTED not in c.metadata.tags]
     return notebook
 
 
 def parameter_names(source: Path) -> set[str]:
     """The names that the notebook's parameters cell assigns."""
-    cell = parameters_cell(read_notebook(source))
-    return {parameter.name for parameter in PythonTranslator.inspect(cell)} if cell else set()
-
-
-def parameters_cell(notebook: NotebookNode) -> NotebookNode | None:
-    return next((c for c in notebook.cells if "parameters" in c.metadata.get("tags", ())), None)
+    cells = tagged(saved_notebook(source), "parameters")
+    return {parameter.name for parameter in PythonTranslator.inspect(cells[0])} if cells else set()
 
 
 def execute_notebook(
@@ -68,9 +50,6 @@ def execute_notebook(
         # Here nbclient would take Ctrl-C for itself, and wait for the running cell.
         with kernel_threads(1) as pool:
             return pool.apply(execute_notebook, (source, parameters, cwd))
-    source = Path(source)
-    if parameters and (unknown := sorted(set(parameters) - parameter_names(source))):
-        raise HumpbackError(f"{source.name} has no parameter called {unknown[0]}")
     logging.getLogger("papermill").setLevel(logging.ERROR)
     try:
         notebook: NotebookNode = papermill.execute_notebook(
@@ -99,8 +78,8 @@ def _with_parameters(notebook: NotebookNode, parameters: Mapping[str, object]) -
     """papermill would inject them too, but it turns a tuple into text."""
     if parameters:
         lines = ["# Parameters", *(f"{name} = {value!r}" for name, value in parameters.items())]
-        cell = new_code_cell("\n".join(lines), id=_INJECTED, metadata={"tags": [_INJECTED]})
-        notebook.cells.insert(notebook.cells.index(parameters_cell(notebook)) + 1, cell)
+        cell = new_code_cell("\n".join(lines), id=INJECTED, metadata={"tags": [INJECTED]})
+        notebook.cells.insert(notebook.cells.index(tagged(notebook, "parameters")[0]) + 1, cell)
     return notebook
 
 
@@ -123,7 +102,7 @@ def _folding(tags: list[str], source: str) -> dict[str, object]:
     """The metadata that makes JupyterLab fold what the book folds."""
     if "solution" in tags and "with solution()" not in source:  # that folds its own output
         return {"collapsed": True, "jupyter": {"outputs_hidden": True, "source_hidden": True}}
-    if {"show-input", _INJECTED} & set(tags):
+    if {"show-input", INJECTED} & set(tags):
         return {}
     return {"jupyter": {"source_hidden": True}}
 

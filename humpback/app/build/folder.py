@@ -8,7 +8,7 @@ from humpback.app.folders import LOCK, locked
 from humpback.errors import HumpbackError
 from humpback.paths import CHAPTERS, INSTALLED, ROOT
 
-_SETTINGS = ("_toc.yml", "_config.yml", "CITATION.cff")
+SETTINGS = ("_toc.yml", "_config.yml", "CITATION.cff")
 _UNFINISHED = "_build/unfinished-copy"  # while this exists, the next run may copy the book again
 
 
@@ -33,6 +33,16 @@ def find_book(out: Path | None = None) -> Path:
     return out
 
 
+def files_in(folder: Path) -> list[Path]:
+    """Every file at any depth, but for those that are hidden, or are Python's caches."""
+    return sorted(
+        path
+        for path in folder.rglob("*")
+        if path.is_file()
+        and not any(part.startswith((".", "__pycache")) for part in path.relative_to(folder).parts)
+    )
+
+
 def _holds_book(folder: Path) -> bool:
     config = folder / "_config.yml"
     is_whole = config.is_file() and not (folder / _UNFINISHED).exists()
@@ -42,7 +52,7 @@ def _holds_book(folder: Path) -> bool:
 def _check_free(out: Path) -> None:
     if (out / _UNFINISHED).exists():
         return
-    taken = [out / name for name in ("chapters", *_SETTINGS) if (out / name).exists()]
+    taken = [out / name for name in ("chapters", *SETTINGS) if (out / name).exists()]
     if any(path.name != LOCK for path in out.glob("_build/*")):
         taken.append(out / "_build")
     if taken:
@@ -51,8 +61,8 @@ def _check_free(out: Path) -> None:
 
 def _copy_book(out: Path) -> None:
     # Only the contents are copied, because an installation's files and folders may be read-only.
-    for source in [*CHAPTERS.rglob("*"), *(ROOT / name for name in _SETTINGS)]:
-        place = source.relative_to(ROOT)
-        if source.is_file() and not any(part.startswith((".", "__")) for part in place.parts):
-            (out / place).parent.mkdir(parents=True, exist_ok=True)
-            shutil.copyfile(source, out / place)
+    settings = [ROOT / name for name in SETTINGS if (ROOT / name).exists()]
+    for source in files_in(CHAPTERS) + settings:
+        copy = out / source.relative_to(ROOT)
+        copy.parent.mkdir(parents=True, exist_ok=True)
+        shutil.copyfile(source, copy)

@@ -75,25 +75,19 @@ def kernel_threads(count: int) -> Iterator[ThreadPool]:
 
 
 @cache
-def _temporary_folder() -> Path:
-    folder = tempfile.mkdtemp(prefix="humpback-")
-    atexit.register(shutil.rmtree, folder, ignore_errors=True)
-    return Path(folder)
-
-
-@cache
 def _ipython_folder() -> Path:
-    startup = _temporary_folder() / "profile_default" / "startup"
-    startup.mkdir(parents=True, exist_ok=True)
+    """A temporary one, which holds only our own start-up file."""
+    folder = Path(tempfile.mkdtemp(prefix="humpback-"))
+    atexit.register(shutil.rmtree, folder, ignore_errors=True)
+    startup = folder / "profile_default" / "startup"
+    startup.mkdir(parents=True)
     (startup / "book.py").write_text(_STARTUP, "utf-8")
-    return _temporary_folder()
+    return folder
 
 
 def _font_cache() -> Path:
     """Matplotlib would complain, in the notebook, of a folder that it cannot write to."""
     folder = platformdirs.user_cache_path("humpback") / "matplotlib"
-    try:
+    with suppress(OSError):
         folder.mkdir(parents=True, exist_ok=True)
-    except OSError:
-        return _temporary_folder()
-    return folder if os.access(folder, os.W_OK) else _temporary_folder()
+    return folder if folder.is_dir() and os.access(folder, os.W_OK) else _ipython_folder()

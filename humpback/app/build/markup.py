@@ -25,7 +25,11 @@ ENTRY = re.compile(r'^<a id="(?P<key>\w+)"></a>', re.MULTILINE)
 _PLACE = re.compile(
     r'^(?P<lead> *(?:[-*] |\d+\. )?)<a id="(?P<label>sec-[\w-]+)"></a>\s*', re.MULTILINE
 )
-_TO_PLACE = re.compile(rf"\]\((?:[./\w]+\.(?:ipynb|md))?{_HASH}(?P<label>sec-[\w-]+)\)")
+# The end of any link to a label. Its words may hold code, which `outside_code` cuts from it.
+TARGET = re.compile(
+    r"\]\((?P<file>[./]*(?P<chapter>\w+)\.ipynb|[./\w]+\.(?:ipynb|md))?"
+    rf"{_HASH}(?P<label>(?:sec|fig|tab|eq)-[\w-]+)\)"
+)
 
 _CODE = re.compile(r"(^```[^\n]*\n.*?^```$|`[^`\n]+`)", re.DOTALL | re.MULTILINE)
 
@@ -42,18 +46,23 @@ def outside_code(text: str, change: Callable[[str], str]) -> str:
 def with_roles(text: str) -> str:
     """The prose, with its links and equations as the roles that Sphinx numbers and checks."""
 
-    def reference(found: re.Match[str]) -> str:
+    def numbered(found: re.Match[str]) -> str:
         if not NUMBERED.fullmatch(found["words"]):
-            return f"[{found['words']}](#{found['label']})"
-        return f"{{{'eq' if found['label'].startswith('eq-') else 'numref'}}}`{found['label']}`"
+            return found[0]
+        role = "eq" if found["label"].startswith("eq-") else "numref"
+        return f"{{{role}}}`{found['label']}`"
+
+    def worded(found: re.Match[str]) -> str:
+        label = found["label"]
+        return f"](#equation-{label})" if label.startswith("eq-") else f"](#{label})"
 
     def place(found: re.Match[str]) -> str:
         return f"{found['lead']}({found['label']})=\n{' ' * len(found['lead'])}"
 
     def convert(prose: str) -> str:
-        prose = _TO_PLACE.sub(r"](#\g<label>)", _PLACE.sub(place, prose))
+        prose = _PLACE.sub(place, prose)
         prose = EQUATION.sub(r"```{math}\n:label: \g<label>\n\g<tex>\n```", prose)
         prose = CITATION.sub(r"{ref}`\g<words> <cite-\g<key>>`", prose)
-        return REFERENCE.sub(reference, prose)
+        return TARGET.sub(worded, REFERENCE.sub(numbered, prose))
 
     return outside_code(text, convert)

@@ -5,6 +5,7 @@ import re
 import shutil
 import subprocess
 import tempfile
+from collections.abc import Callable
 from pathlib import Path
 
 from humpback.app.build.pages import built
@@ -32,10 +33,10 @@ def find_chromium() -> str:
     raise HumpbackError("Chromium was not found; install it, or set CHROMIUM to its path")
 
 
-def build_pdf(book: Path) -> Path:
+def build_pdf(book: Path, first: Callable[[], None] = lambda: None) -> Path:
     """Print the executed chapters to ``_build/humpback.pdf``, and return that path."""
-    chromium = find_chromium()
-    with built(book, "singlehtml") as pages:
+    chromium = find_chromium()  # if there is none, say so before the chapters run
+    with built(book, "singlehtml", first) as pages:
         _make_printable(pages)
         fault = _print(chromium, pages)
         if fault and os.access(Path.home(), os.W_OK):

@@ -10,11 +10,12 @@ from nbformat import NotebookNode
 
 from humpback.app.build import markup
 from humpback.app.build.bibliography import Bibliography
-from humpback.app.build.execute import saved_chapters
+from humpback.app.build.folder import files_in
 from humpback.app.build.landings import name_cells, to_cells
+from humpback.app.build.saved import saved_chapters
 from humpback.book.numbers import numbers_in
-from humpback.book.results import described
-from humpback.book.sentences import NUMBER, as_markdown
+from humpback.book.results import anchor, described
+from humpback.book.sentences import NUMBER, as_markdown, prose_of, title_of
 from humpback.errors import HumpbackError
 
 _LIST_FOLLOWS = "<!-- Generated from references.bib. -->\n"
@@ -24,15 +25,10 @@ class Chapter:
     """What an executed notebook offers to the prose."""
 
     def __init__(self, notebook: NotebookNode) -> None:
-        prose = "\n\n".join(c.source for c in notebook.cells if c.cell_type == "markdown")
-        self.title = next(iter(re.findall(r"^# (.*)", prose, re.MULTILINE)), "")
+        self.title = title_of(notebook)
         self.numbers = numbers_in(notebook)
-        self.labels = {
-            f"{result['kind'][:3]}-{result['name']}": result["label"]
-            for result, _ in described(notebook)
-            if "label" in result
-        }
-        for position, equation in enumerate(markup.EQUATION.finditer(prose), 1):
+        self.labels = {anchor(r): r["label"] for r, _ in described(notebook, "figure", "table")}
+        for position, equation in enumerate(markup.EQUATION.finditer(prose_of(notebook)), 1):
             self.labels[equation["label"]] = f"({position})"
 
 
@@ -40,6 +36,7 @@ class Chapter:
 class _Page:
     """What one page may quote. Without the rest of the book, it leaves quotations from it alone."""
 
+    name: str
     own: Chapter | None
     chapters: Mapping[str, Chapter] | None = None
     bibliography: Bibliography | None = None
@@ -50,7 +47,10 @@ class _Page:
             prose = markup.EQUATION.sub(self._equation, prose)
             return markup.CITATION.sub(self._citation, markup.REFERENCE.sub(self._reference, prose))
 
-        return markup.outside_code(text, refresh)
+        try:
+            return markup.outside_code(text, refresh)
+        except HumpbackError as error:
+            raise HumpbackError(f"{self.name}: {error}") from None
 
     def _source(self, found: re.Match[str]) -> Chapter | None:
         if found["chapter"] and self.chapters is None:
@@ -91,9 +91,9 @@ class _Page:
         return f"[{words}]({found['target']})"
 
 
-def refresh_notebook(notebook: NotebookNode) -> None:
+def refresh_notebook(notebook: NotebookNode, name: str = "The notebook") -> None:
     """Bring an executed notebook's prose up to date with its own outputs."""
-    page = _Page(Chapter(notebook))
+    page = _Page(name, Chapter(notebook))
     for cell in notebook.cells:
         if cell.cell_type == "markdown":
             cell.source = page.refreshed(cell.source)
@@ -104,34 +104,23 @@ def stale_pages(book: Path) -> Iterator[tuple[Path, str]]:
     folder = book / "chapters"
     notebooks = saved_chapters(book)
     before = {name: _cells(notebook) for name, notebook in notebooks.items()}
-    pages = {
-        path: path.read_text("utf-8", "surrogateescape")
-        for path in [*sorted(folder.rglob("*.md")), *book.glob("README.md")]
-        if ".ipynb_checkpoints" not in path.parts
-    }
-    name_cells(
-        notebooks, [*pages.values(), *(text for cells in before.values() for _, text in cells)]
-    )
+    paths = [path for path in files_in(folder) if path.suffix == ".md"]
+    texts = {p: p.read_text("utf-8", "surrogateescape") for p in [*paths, *book.glob("README.md")]}
+    name_cells(notebooks, [*texts.values(), *map(prose_of, notebooks.values())])
     chapters = {name: Chapter(notebook) for name, notebook in notebooks.items()}
-    bibliography = Bibliography(bib) if (bib := folder / "references.bib").exists() else None
-
-    def refreshed(text: str, path: Path, own: Chapter | None) -> str:
-        try:
-            text = _Page(own, chapters, bibliography).refreshed(text)
-        except HumpbackError as error:
-            raise HumpbackError(f"{path.name}: {error}") from None
-        return to_cells(text, notebooks)
+    bib_file = folder / "references.bib"
+    bibliography = Bibliography(bib_file) if bib_file.exists() else None
 
     for name, notebook in notebooks.items():
-        path = folder / f"{name}.ipynb"
+        page = _Page(f"{name}.ipynb", chapters[name], chapters, bibliography)
         for cell in notebook.cells:
             if cell.cell_type == "markdown":
-                cell.source = refreshed(cell.source, path, chapters[name])
+                cell.source = to_cells(page.refreshed(cell.source), notebooks)
         if _cells(notebook) != before[name]:
-            yield path, nbformat.writes(notebook) + "\n"
-    for path, saved in pages.items():
+            yield folder / page.name, nbformat.writes(notebook) + "\n"
+    for path, saved in texts.items():
         text, marker, _ = saved.partition(_LIST_FOLLOWS)
-        text = refreshed(text, path, None)
+        text = to_cells(_Page(path.name, None, chapters, bibliography).refreshed(text), notebooks)
         if marker and bibliography:
             text += f"{marker}\n{bibliography.markdown()}"
         if text != saved:

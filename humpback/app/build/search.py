@@ -25,17 +25,11 @@ _ID = re.compile(r'\bid="([^"]+)"')
 _NOT_WORDS = re.compile(r'<a class="(?:headerlink|reference download).*?</a>|<[^>]*>|\u2060')
 
 
-def setup(app: Sphinx) -> dict[str, bool]:
-    app.connect("doctree-read", _leave_out_of_sphinxs_index)
-    app.connect("html-page-context", _index_page)
-    return {"parallel_read_safe": True}
-
-
-def _leave_out_of_sphinxs_index(app: Sphinx, _: nodes.document) -> None:
+def leave_out_of_sphinxs_index(app: Sphinx, _: nodes.document) -> None:
     app.env.metadata[app.env.docname]["nosearch"] = True
 
 
-def _index_page(
+def index_page(
     app: Sphinx, page: str, _: str, context: dict[str, Any], doctree: nodes.document | None
 ) -> None:
     if doctree is None or app.builder.name != "html":

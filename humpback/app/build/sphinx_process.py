@@ -13,20 +13,14 @@ from contextlib import contextmanager, suppress
 from importlib import import_module
 from pathlib import Path
 from queue import SimpleQueue
-from typing import TYPE_CHECKING
 
 import humpback
 from humpback.app.build.imports import skip_slow_imports
 from humpback.errors import HumpbackError
 
-if TYPE_CHECKING:
-    from sphinx.application import Sphinx
-
 #: Given the book's folder, the output's and the name of a builder, it builds. It can be used once.
 Typesetter = Callable[[Path, Path, str], None]
 
-# These do not say so, but they act only once all the pages have been read.
-_SAFE_IN_PARALLEL = ("sphinx-mathjax-offline", "sphinx_multitoc_numbering")
 _SLOW_TO_LOAD = ("jupyter_book.sphinx", "myst_nb.sphinx_ext", "sphinx_book_theme", "sphinx_design")
 
 
@@ -65,20 +59,6 @@ def started(environment: Mapping[str, str], *, with_package: bool = False) -> It
         yield typeset
 
 
-def setup(app: "Sphinx") -> dict[str, bool]:
-    app.connect("env-before-read-docs", _choose_parallel_reading)
-    return {"parallel_read_safe": True}
-
-
-def _choose_parallel_reading(app: "Sphinx", *_: object) -> None:
-    """Sphinx would warn of any extension that does not say that it is safe, such as a reader's."""
-    for name, extension in app.extensions.items():
-        if name in _SAFE_IN_PARALLEL:
-            extension.parallel_read_safe = True
-        elif not (extension.parallel_read_safe and extension.parallel_write_safe):
-            app.parallel = 1
-
-
 def _main(*, with_package: bool) -> int:
     orders: SimpleQueue[bytes] = SimpleQueue()
     if sys.platform == "win32":  # there, a thread that waits for input can block an import
@@ -94,7 +74,7 @@ def _main(*, with_package: bool) -> int:
     book, output, builder = json.loads(orders.get())
     status = import_module("jupyter_book.sphinx").build_sphinx(
         Path(book),
-        Path(output, builder),
+        Path(output, "pages"),
         noconfig=True,
         path_config=Path(book, "_config.yml"),
         confoverrides={

@@ -1,5 +1,6 @@
 """`humpback book`."""
 
+import ast
 import re
 import shutil
 import sys
@@ -57,11 +58,11 @@ def book(
 
     skip_slow_imports()
 
-    from humpback.app.build.chapters import execute_chapters
+    from humpback.app.build.chapters import FalseClaimsError, execute_chapters
     from humpback.app.build.folder import find_book
     from humpback.app.build.original import record_original
     from humpback.app.build.pages import build_html
-    from humpback.app.build.pdf import build_pdf, find_chromium
+    from humpback.app.build.pdf import build_pdf
     from humpback.app.folders import locked
 
     if no_execute and (chapters or settings):
@@ -69,27 +70,23 @@ def book(
     if as_original and settings:
         raise click.UsageError("--as-original cannot go with parameters; edit their cell instead")
     parameters = dict(_parameter(setting) for setting in settings)
-    if pdf:
-        find_chromium()  # say so now, not after the chapters have run
     folder = find_book(out)
 
     def execute() -> None:
         if not no_execute:
-            execute_chapters(
-                folder,
-                chapters,
-                parameters,
-                allow_false_claims=allow_false_claims,
-                allowing=_allowing_false_claims(chapters, out, pdf=pdf),
-            )
+            execute_chapters(folder, chapters, parameters, allow_false_claims=allow_false_claims)
         if as_original:
             record_original(folder)
         click.echo("Typesetting...", err=True)
 
-    with locked(folder / "_build"):
-        if pdf:
-            execute()
-        path = build_pdf(folder) if pdf else build_html(folder, first=execute)
+    build = build_pdf if pdf else build_html
+    try:
+        with locked(folder / "_build"):
+            path = build(folder, first=execute)
+    except FalseClaimsError as error:
+        advice = "Mend the chapter. Or, to build with such sentences marked, run:"
+        command = _allowing_false_claims(chapters, out, pdf=pdf)
+        raise click.ClickException(f"{error}\n{advice}\n  {command}") from None
     emit(as_json, {"path": str(path)}, f"Open {path.as_uri()}")
 
 
@@ -109,8 +106,6 @@ def _allowing_false_claims(chapters: tuple[str, ...], out: Path | None, *, pdf: 
 
 
 def _parameter(setting: str) -> tuple[str, object]:
-    import ast
-
     name, equals, text = setting.partition("=")
     if not equals:
         raise click.BadParameter(f"{setting!r} is not NAME=VALUE", param_hint="--parameter")
