@@ -99,8 +99,6 @@ def measured_growth(
     chosen = {}
     for quantity in quantities:
         rows = table[table["quantity"] == quantity]
-        if rows.empty:
-            raise HumpbackError(f"there is no estimate of {quantity}")
         own = rows[rows["population"] == population]
         chosen[quantity] = rows if own.empty else own
     drawn = draw_growth(**chosen, regular_calving=regular_calving, draws=draws, seed=seed)

@@ -1,68 +1,54 @@
 """Growth at a steady age structure (Brandão, Butterworth & Brown 2000)."""
 
-from dataclasses import dataclass
-
 import numpy as np
 from numpy.typing import ArrayLike
 
 from humpback.arrays import Floats
 from humpback.errors import HumpbackError, checked, checked_integer
 
-_OLDEST_FIRST_PARTURITION = 1000
+_LATEST_AGE = 1000  # at first parturition
 
 
-@dataclass(frozen=True)
-class _VitalRates:
-    survival: Floats
-    pregnancy: Floats
-    first_parturition: Floats
-    calf_survival: Floats
-    female_fraction: Floats
+class _LifeHistory:
+    """Checked vital rates, all of one shape, and the terms of the growth equation."""
 
-    def schedule(self, regular_calving: bool) -> tuple[Floats, Floats]:
-        """The years T from one calving to the next, and the calves n that each one gives."""
+    def __init__(
+        self,
+        survival: ArrayLike,
+        pregnancy: ArrayLike,
+        first_parturition: ArrayLike,
+        calf_survival: ArrayLike | None,
+        female_fraction: ArrayLike,
+        regular_calving: bool,
+    ) -> None:
+        S = checked("survival", survival, above=0, at_most=1)
+        p = checked("pregnancy", pregnancy, above=0, at_most=1)
+        t_m = checked("first parturition", first_parturition, at_least=1, at_most=_LATEST_AGE)
+        S_j = S if calf_survival is None else calf_survival
+        S_j = checked("calf survival", S_j, at_least=0, at_most=1)
+        q_f = checked("female fraction", female_fraction, above=0, at_most=1)
+        if not S_j.all():
+            raise HumpbackError(
+                "calf survival is 0: with no calf surviving there is no steady growth"
+            )
+        S, p, t_m, S_j, q_f = _broadcast("the vital rates", S, p, t_m, S_j, q_f)
+        self.survival, self.pregnancy, self.first_parturition = S, p, t_m
+        self.calf_survival, self.female_fraction = S_j, q_f
+
+        # A female has n calves at the age t_m, and again every T years.
         one = np.array(1.0)
-        return (1 / self.pregnancy, one) if regular_calving else (one, self.pregnancy)
-
-    def log_daughters(self, calves: Floats) -> Floats:
-        """ln(n q_f S_j / S): the daughters of one calving, less the extra deaths among calves."""
-        births = np.log(calves) + np.log(self.female_fraction)
-        return np.asarray(births + np.log(self.calf_survival) - np.log(self.survival))
-
-
-def _vital_rates(
-    survival: ArrayLike,
-    pregnancy: ArrayLike,
-    first_parturition: ArrayLike,
-    calf_survival: ArrayLike | None,
-    female_fraction: ArrayLike,
-) -> _VitalRates:
-    calves = survival if calf_survival is None else calf_survival
-    rates = (
-        checked("survival", survival, above=0, at_most=1),
-        checked("pregnancy", pregnancy, above=0, at_most=1),
-        checked(
-            "first parturition", first_parturition, at_least=1, at_most=_OLDEST_FIRST_PARTURITION
-        ),
-        checked("calf survival", calves, at_least=0, at_most=1),
-        checked("female fraction", female_fraction, above=0, at_most=1),
-    )
-    if not rates[3].all():
-        raise HumpbackError("calf survival is 0: with no calf surviving there is no steady growth")
-    try:
-        return _VitalRates(*np.broadcast_arrays(*rates))
-    except ValueError:
-        shapes = ", ".join(str(rate.shape) for rate in rates)
-        raise HumpbackError(f"the vital rates have shapes that do not match: {shapes}") from None
+        self.calves, self.interval = (one, 1 / p) if regular_calving else (p, one)
+        # ln(n q_f S_j / S): the daughters of one calving, less the extra deaths among calves.
+        self.log_daughters: Floats = np.log(self.calves) + np.log(q_f) + np.log(S_j) - np.log(S)
 
 
 def _log_excess(intervals: Floats, target: Floats) -> Floats:
     """Solve the growth equation for y = ln(e^(Tx) - 1), where x = δ - ln S.
 
-    A female has n calves at the age t_m and every T years after, so the Euler-Lotka equation is
-    t_m x + ln(1 - e^(-Tx)) = ln(n q_f S_j / S), the `target`. With `intervals` = t_m / T, its left
-    side is y + (intervals - 1) ln(1 + e^y). That rises and bends only one way, so Newton's method
-    goes straight to the one root from y = the right side, and nothing overflows.
+    The Euler-Lotka equation is t_m x + ln(1 - e^(-Tx)) = ln(n q_f S_j / S), the `target`. With
+    `intervals` = t_m / T, its left side is y + (intervals - 1) ln(1 + e^y). That rises and bends
+    only one way, so Newton's method goes straight to the one root from y = the right side, and
+    nothing overflows.
     """
     y, bend = target, intervals - 1
     with np.errstate(all="ignore"):  # a step that is not finite never converges
@@ -110,10 +96,11 @@ def steady_growth_rate(
 
         .. math:: 1 - (S e^{-\delta})^{1/p} = q_f S_j S^{t_m - 1} e^{-t_m \delta}
     """
-    rates = _vital_rates(survival, pregnancy, first_parturition, calf_survival, female_fraction)
-    interval, calves = rates.schedule(regular_calving)
-    y = _log_excess(rates.first_parturition / interval, rates.log_daughters(calves))
-    return np.log(rates.survival) + np.logaddexp(0, y) / interval
+    life = _LifeHistory(
+        survival, pregnancy, first_parturition, calf_survival, female_fraction, regular_calving
+    )
+    y = _log_excess(life.first_parturition / life.interval, life.log_daughters)
+    return np.log(life.survival) + np.logaddexp(0, y) / life.interval
 
 
 def steady_sensitivities(
@@ -130,21 +117,23 @@ def steady_sensitivities(
     The keys are the arguments' names. A derivative times its argument is the elasticity of the
     yearly multiplier :math:`\lambda = e^\delta`.
     """
-    rates = _vital_rates(survival, pregnancy, first_parturition, calf_survival, female_fraction)
-    interval, calves = rates.schedule(regular_calving)
-    y = _log_excess(rates.first_parturition / interval, rates.log_daughters(calves))
+    life = _LifeHistory(
+        survival, pregnancy, first_parturition, calf_survival, female_fraction, regular_calving
+    )
+    y = _log_excess(life.first_parturition / life.interval, life.log_daughters)
     softplus = np.logaddexp(0, y)
     recruit_share = np.exp(y - softplus)
     # Each factor of recruitment has the same elasticity: one over the generation time.
-    elasticity = recruit_share / (interval + (rates.first_parturition - interval) * recruit_share)
+    delay = life.first_parturition - life.interval
+    elasticity = recruit_share / (life.interval + delay * recruit_share)
     # With regular calving, pregnancy moves only the later calves, so it matters less.
     discount = softplus * np.exp(-y) if regular_calving else 1
     return {
-        "survival": (1 - elasticity) / rates.survival,
-        "pregnancy": discount * elasticity / rates.pregnancy,
-        "first_parturition": -elasticity * softplus / interval,
-        "calf_survival": elasticity / rates.calf_survival,
-        "female_fraction": elasticity / rates.female_fraction,
+        "survival": (1 - elasticity) / life.survival,
+        "pregnancy": discount * elasticity / life.pregnancy,
+        "first_parturition": -elasticity * softplus / life.interval,
+        "calf_survival": elasticity / life.calf_survival,
+        "female_fraction": elasticity / life.female_fraction,
     }
 
 
@@ -164,20 +153,18 @@ def leslie_matrix(
     with a whole age. With `regular_calving` the calving interval must be whole too, and the
     mothers have a class for each year of it.
     """
-    rates = _vital_rates(survival, pregnancy, first_parturition, calf_survival, female_fraction)
-    if rates.survival.ndim:
+    life = _LifeHistory(
+        survival, pregnancy, first_parturition, calf_survival, female_fraction, regular_calving
+    )
+    if life.survival.ndim:
         raise HumpbackError("a Leslie matrix takes single vital rates, not arrays")
-    ages = checked_integer(
-        "first parturition", first_parturition, at_least=1, at_most=_OLDEST_FIRST_PARTURITION
-    )
-    interval, calves = rates.schedule(regular_calving)
-    cycle = checked_integer(
-        "a matrix's calving interval", round(float(interval), 9), at_least=1, at_most=100
-    )
+    ages = checked_integer("first parturition", first_parturition, at_least=1, at_most=_LATEST_AGE)
+    interval = round(float(life.interval), 9)
+    cycle = checked_integer("a matrix's calving interval", interval, at_least=1, at_most=100)
     mothers = ages - 1
-    matrix: Floats = np.eye(mothers + cycle, k=-1) * rates.survival
-    matrix[mothers, -1] += rates.survival
-    matrix[0, mothers] += calves * rates.female_fraction * rates.calf_survival
+    matrix: Floats = np.eye(mothers + cycle, k=-1) * life.survival
+    matrix[mothers, -1] += life.survival
+    matrix[0, mothers] += life.calves * life.female_fraction * life.calf_survival
     return matrix
 
 
@@ -205,24 +192,29 @@ def required_vital_rate(
         )
     # The rate that is sought stands at 1, where it drops out of the equation's logarithms.
     S, p, age = (1 if value is None else value for value in given)
-    rates = _vital_rates(S, p, age, calf_survival, female_fraction)
-    growth = _checked_rate(rate, rates)
-    interval, calves = rates.schedule(regular_calving)
-    daughters = rates.log_daughters(calves)
-
+    life = _LifeHistory(S, p, age, calf_survival, female_fraction, regular_calving)
+    growth = _checked_rate(rate, life)
     if survival is None:
-        years = rates.first_parturition
-        if calf_survival is not None:  # then the first year's survival does not move with S
-            years, daughters = years - 1, daughters - growth
-        if np.any((years == 0) & (daughters >= 0)):
-            raise HumpbackError("the first calves alone give this growth, whatever the survival")
-        return np.exp(growth - np.logaddexp(0, _log_excess(years / interval, daughters)) / interval)
+        return _required_survival(growth, life, is_calf_survival_given=calf_survival is not None)
+    x = _excess_rate(growth, life)
+    if pregnancy is None:
+        return _required_pregnancy(x, life, regular_calving)
+    return (life.log_daughters - np.log(-np.expm1(-life.interval * x))) / x
 
-    x = _excess_rate(growth, rates)
-    if first_parturition is None:
-        return (daughters - np.log(-np.expm1(-interval * x))) / x
+
+def _required_survival(growth: Floats, life: _LifeHistory, is_calf_survival_given: bool) -> Floats:
+    years, daughters = life.first_parturition, life.log_daughters
+    if is_calf_survival_given:  # then the first year's survival does not move with S
+        years, daughters = years - 1, daughters - growth
+    if np.any((years == 0) & (daughters >= 0)):
+        raise HumpbackError("the first calves alone give this growth, whatever the survival")
+    y = _log_excess(years / life.interval, daughters)
+    return np.exp(growth - np.logaddexp(0, y) / life.interval)
+
+
+def _required_pregnancy(x: Floats, life: _LifeHistory, regular_calving: bool) -> Floats:
     # A first calf's part in the Euler-Lotka sum, which later calves must bring up to 1.
-    first_calf = np.exp(daughters - rates.first_parturition * x)
+    first_calf = np.exp(life.log_daughters - life.first_parturition * x)
     if np.any(first_calf < np.finfo(float).tiny):
         raise HumpbackError("no number of calves could give this growth")
     if not regular_calving:
@@ -243,26 +235,27 @@ def newborn_share(
     `rate`. So the share does not depend on which females bear them, or how often. By default
     `calf_survival` equals `survival`.
     """
-    rates = _vital_rates(survival, 1, 1, calf_survival, 1)
-    recruits = rates.survival * np.expm1(_excess_rate(_checked_rate(rate, rates), rates))
-    return recruits / (recruits + rates.calf_survival)
+    life = _LifeHistory(survival, 1, 1, calf_survival, 1, regular_calving=False)  # the 1s drop out
+    recruits = life.survival * np.expm1(_excess_rate(_checked_rate(rate, life), life))
+    return recruits / (recruits + life.calf_survival)
 
 
-def _checked_rate(rate: ArrayLike, rates: _VitalRates) -> Floats:
+def _checked_rate(rate: ArrayLike, life: _LifeHistory) -> Floats:
     growth = checked("the instantaneous growth rate (0.1, not 10)", rate, above=-1, below=1)
+    return _broadcast("the growth rates and the vital rates", growth, life.survival)[0]
+
+
+def _broadcast(name: str, *values: Floats) -> tuple[Floats, ...]:
     try:
-        np.broadcast_shapes(growth.shape, rates.survival.shape)
+        return np.broadcast_arrays(*values)
     except ValueError:
-        raise HumpbackError(
-            f"the growth rates and the vital rates have shapes that do not match: {growth.shape}, "
-            f"{rates.survival.shape}"
-        ) from None
-    return growth
+        shapes = ", ".join(str(value.shape) for value in values)
+        raise HumpbackError(f"{name} have shapes that do not match: {shapes}") from None
 
 
-def _excess_rate(growth: Floats, rates: _VitalRates) -> Floats:
+def _excess_rate(growth: Floats, life: _LifeHistory) -> Floats:
     """x = δ - ln S: the growth that births must supply, over what deaths take away."""
-    x = growth - np.log(rates.survival)
+    x = growth - np.log(life.survival)
     if np.any(x <= 0):
         raise HumpbackError(
             "the stock falls as fast as it would with no births at all, or faster: "

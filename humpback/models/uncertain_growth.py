@@ -132,17 +132,23 @@ def _draw(quantity: str, estimates: Estimates, draws: int, rng: np.random.Genera
     lower, middle, upper, weights = checked_estimates(quantity, estimates)
     if len(middle) == 1 and lower == upper:
         return np.full(draws, middle[0])
-    values = np.array([lower, middle, upper])
-    # That scale puts a limit at infinity, so an end that touches one is held just short of it.
     is_age = quantity == "first_parturition"
-    if is_age:
-        scaled = np.log(np.maximum(np.where(values == 1, (middle - 1) / 100, values - 1), 1e-9))
-    else:
-        inside = np.select(
-            [values == 0, values == 1], [middle / 100, 1 - (1 - middle) / 100], values
-        )
-        scaled = logit(np.minimum(inside, 1 - 1e-9))
-    low, centre, high = scaled[:, rng.choice(len(middle), draws, p=weights / weights.sum())]
+    unbounded = _log_delay if is_age else _log_odds
+    picks = rng.choice(len(middle), draws, p=weights / weights.sum())
+    low, centre, high = unbounded(np.array([lower, middle, upper]), middle)[:, picks]
     error = rng.standard_normal(draws) / NORMAL_95
     drawn = centre + error * np.where(error < 0, centre - low, high - centre)
     return np.asarray(1 + np.exp(drawn) if is_age else expit(drawn))
+
+
+def _log_delay(ages: Floats, estimate: Floats) -> Floats:
+    """ln(age - 1). An age of 1 would be infinitely far off, so it moves 1% towards the estimate."""
+    delays = np.where(ages == 1, (estimate - 1) / 100, ages - 1)
+    return np.log(np.maximum(delays, 1e-9))
+
+
+def _log_odds(shares: Floats, estimate: Floats) -> Floats:
+    """ln(share / (1 - share)), where a share of 0 or 1 moves 1% towards the estimate."""
+    shares = np.where(shares == 0, estimate / 100, shares)
+    shares = np.where(shares == 1, 1 - (1 - estimate) / 100, shares)
+    return np.asarray(logit(np.minimum(shares, 1 - 1e-9)))
