@@ -7,8 +7,9 @@ import numpy as np
 import pandas as pd
 
 from humpback.arrays import slope
-from humpback.errors import HumpbackError, checked
+from humpback.errors import HumpbackError
 from humpback.fitting.capacity import checked_target, solve_capacity
+from humpback.fitting.period import within_period
 from humpback.models.pella_tomlinson import IWC_Z, pella_tomlinson
 from humpback.models.two_sex import TwoSex
 from humpback.observations import Catches
@@ -44,10 +45,8 @@ class AggregatedFit:
 
     def rate(self, first_year: int, last_year: int) -> float:
         """The least-squares slope of log abundance over a period, both end years included."""
-        years, abundance = self.trajectory[["year", "abundance"]].to_numpy().T
-        checked("the period's first year", first_year, at_least=years[0])
-        checked("the period's last year", last_year, at_least=first_year + 1, at_most=years[-1])
-        inside = (years >= first_year) & (years <= last_year)
+        years, abundance = (self.trajectory[name].to_numpy() for name in ("year", "abundance"))
+        inside = within_period(years, first_year, last_year)
         return float(slope(years[inside], np.log(abundance[inside])))
 
 

@@ -10,12 +10,13 @@ from numpy.typing import ArrayLike
 from humpback.arrays import Floats, Years, slope
 from humpback.errors import HumpbackError, checked, checked_integer
 from humpback.fitting.capacity import UnreachableTargetError, checked_target, solve_capacity
+from humpback.fitting.period import within_period
 from humpback.models.age_structured import AgeProjection, AgeStructuredModel
 from humpback.models.two_sex import FEMALES, MALES, killed_by_sex
 from humpback.models.variants import variant_named
 from humpback.observations import MAX_YEARS, Catches
 
-_RELEASED_ORDER = [FEMALES, MALES]  # of the columns of `TransientFit.catch_by_sex`
+_SWAP_SEXES = [FEMALES, MALES]  # `TransientFit.catch_by_sex` was released with the females first
 
 
 @dataclass(frozen=True, eq=False)
@@ -78,21 +79,14 @@ class TransientFit:
         share = float(checked("the female share", female_share, at_least=0, at_most=1))
         whales = self.numbers_at_age[row]
         start = np.array([(1 - share) * whales, share * whales])
-        killed = np.empty((len(self.years) - row, 2))
-        killed[:, _RELEASED_ORDER] = self.catch_by_sex[row:]
+        killed = self.catch_by_sex[row:, _SWAP_SEXES]
         capacity = np.inf if zero_density else self.K
         projection = AgeProjection(self.model, self.years[row:], killed)
         return _trajectory(projection, capacity, start)
 
     def rate(self, first_year: int, last_year: int) -> float:
         """The least-squares slope of log abundance over a period, both end years included."""
-        start, end = int(self.years[0]), int(self.years[-1])
-        period = f"the period {first_year}-{last_year}"
-        if not first_year < last_year:
-            raise HumpbackError(f"{period} must end after it starts")
-        if first_year < start or last_year > end:
-            raise HumpbackError(f"{period} is outside the modelled years, {start}-{end}")
-        inside = (self.years >= first_year) & (self.years <= last_year)
+        inside = within_period(self.years, first_year, last_year)
         whales = self.numbers_at_age[inside].sum(axis=1)
         return float(slope(self.years[inside], np.log(whales)))
 
@@ -215,7 +209,7 @@ def _trajectory(
             year,
         )
     males, females = numbers[:, MALES], numbers[:, FEMALES]
-    killed = projection.catches[:, _RELEASED_ORDER]
+    killed = projection.catches[:, _SWAP_SEXES]
     fit = TransientFit(projection.model, capacity, years, males + females, females, killed)
     if fit.minimum <= 0:
         raise HumpbackError(f"the stock dies out in {years[fit.abundance.argmin()]}")

@@ -162,6 +162,16 @@ class AgeStructuredModel:
         """A13: the share of the extra mortality that each age bears."""
         return _ramp(_AGES, self.senescence_start, self.senescence_end)
 
+    @cached_property
+    def _survivorship_at_capacity(self) -> Floats:
+        return self._survivorship(1.0)
+
+    @cached_property
+    def _unexploited(self) -> Floats:
+        """A8 and A9: the whales of one sex at each age, as shares of K."""
+        survivorship = self._survivorship_at_capacity
+        return np.asarray(_FEMALE_FRACTION * survivorship / survivorship.sum())
+
     def _survival(self, depletion: float) -> Floats:
         return np.exp(-float(_mortality(self._numbers, depletion)) - self.senescence * self._ageing)
 
@@ -171,7 +181,7 @@ class AgeStructuredModel:
 
     def _lifetime_calves(self) -> float:
         """A11 and A12: the calves born at K for each one-year-old, and so for each death."""
-        return float(self._calves_per_whale(1.0) @ self._survivorship(1.0))
+        return float(self._calves_per_whale(1.0) @ self._survivorship_at_capacity)
 
     def _calves_per_whale(self, depletion: float) -> Floats:
         first = _first_parturition(self._numbers, depletion)
@@ -200,12 +210,10 @@ class AgeProjection:
     ):
         self.model, self.years = model, years
         self.catches = np.array(catches, dtype=float, order="C")
-        survivorship = model._survivorship(1.0)
-        self._unexploited = _FEMALE_FRACTION * survivorship / survivorship.sum()  # A8 and A9
         change = _ramp(years, model.capacity_start, model.capacity_end)
         capacities = 1 + (model.capacity_ratio - 1) * change  # A5, as multiples of the first K
         if working_paper:  # only the ages that are caught count towards density, and so towards K
-            capacities *= 2 * self._unexploited[model.first_capture - 1 :].sum()
+            capacities *= 2 * model._unexploited[model.first_capture - 1 :].sum()
         #: Whales at the start of each year, by sex and then by age, from the last run.
         self.numbers = np.zeros((len(years), 2, OLDEST))
         self._arguments = (
@@ -224,14 +232,14 @@ class AgeProjection:
 
         Return the row and the sex of a catch that is too large, if there is one.
         """
-        self.numbers[0] = capacity * self._unexploited if start is None else start
+        self.numbers[0] = capacity * self.model._unexploited if start is None else start
         row, sex = _project(capacity, *self._arguments, self.numbers[:rows])
         return None if row < 0 else (row, sex)
 
 
 def _ramp(values: NDArray[Any], start: float, end: float) -> Floats:
     """0 up to `start`, 1 after `end`, and a straight line between."""
-    return np.asarray(np.clip((values - start) / max(end - start, 1e-9), 0.0, 1.0))
+    return np.minimum(np.maximum((values - start) / max(end - start, 1e-9), 0.0), 1.0)
 
 
 @equation

@@ -35,8 +35,8 @@ def test_a_tiny_remnant_grows_at_the_log_of_one_plus_r():
     fit = fit_aggregated(Catches(YEARS, TOTAL), (1920, 2), r=0.1)
     assert fit.rate(1910, 1920) == pytest.approx(math.log(1.1), rel=1e-5)
     assert (fit.female_share == 0.5).all()
-    for period in ((1899, 1920), (1920, 1920), (1920, 1941)):
-        with pytest.raises(HumpbackError, match="the period's"):
+    for period in ((1899, 1920), (1920, 1920), (1920, 1941), (1920, 1920.5), (1920.5, 1921.5)):
+        with pytest.raises(HumpbackError, match=f"the period {period[0]}-{period[1]} "):
             fit.rate(*period)
 
 
