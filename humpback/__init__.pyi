@@ -1,8 +1,8 @@
 from .app.growth.counts import read_counts as read_counts
 from .app.growth.trend_plot import plot_trend as plot_trend
 from .app.growth.vital_rates import read_vital_rates as read_vital_rates
-from .app.report.advice_plots import plot_average as plot_average
-from .app.report.advice_plots import plot_kobe as plot_kobe
+from .app.report.kobe import plot_kobe as plot_kobe
+from .app.report.plots import plot_average as plot_average
 from .app.report.plots import plot_bounds as plot_bounds
 from .app.report.plots import plot_comparison as plot_comparison
 from .app.report.plots import plot_fit as plot_fit

@@ -56,15 +56,3 @@ class ShownFit(ABC):
         body += "".join(f"<p>{html.escape(remark)}</p>" for remark in remarks)
         body += "".join(f"<p><strong>Warning:</strong> {html.escape(w)}</p>" for w in warnings)
         return f'<div class="tex2jax_ignore mathjax_ignore"><p>{heading}</p>{body}</div>'
-
-
-def recovery_text(years: Iterable[int], start: int, end: int) -> str:
-    """The median and interval of the year of recovery, in a projection from `start` to `end`."""
-
-    def words(year: int) -> str:
-        if pd.isna(year):
-            return f">{end}"
-        return f"≤{start}" if year == start else str(year)
-
-    median, lower, upper = map(words, years)
-    return median if lower == upper else f"{median} ({lower} to {upper})"

@@ -1,4 +1,5 @@
 from .bounds import BOUNDS as BOUNDS
+from .bounds import BOUNDS_IN_USE as BOUNDS_IN_USE
 from .bounds import GROWTH_BOUNDS as GROWTH_BOUNDS
 from .checks import Check as Check
 from .checks import record as record

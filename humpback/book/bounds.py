@@ -32,4 +32,6 @@ GROWTH_BOUNDS = (
     Bound(0.118, "Zerbini et al. 2010", "yearly"),
     Bound(0.126, "IWC, original", "instantaneous"),
 )
+#: The same, with the revised bound as assessments use it.
+BOUNDS_IN_USE = (GROWTH_BOUNDS[0]._replace(scale="yearly"), *GROWTH_BOUNDS[1:])
 BOUNDS = {bound.printed: bound.source for bound in GROWTH_BOUNDS}

@@ -133,6 +133,13 @@ def test_a_message_speaks_of_the_place_where_its_file_was_named(folder):
     assert "column=NAME in --add-catches" in added
 
 
+def test_a_file_in_the_home_folder_is_guarded_like_any_other(folder, monkeypatch, no_fitting):
+    for name in ("HOME", "USERPROFILE"):
+        monkeypatch.setenv(name, str(folder))
+    flags = "--catches=~/catches.csv --column core --survey-cv-unit percent --export catches.csv"
+    assert "would replace one of the stock's data files" in run(f"assess {FILES} {flags}").stderr
+
+
 def test_a_projection_says_where_it_starts():
     flags = "--column core --survey-cv-unit percent --year 2000 --future-catch 5"
     assert "Projected from 2000 to 2020" in run(f"assess {FILES} {flags}").stdout

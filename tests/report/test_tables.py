@@ -1,9 +1,11 @@
 """What the report's tables and record say, for stocks that differ in one setting."""
 
 import pytest
+import yaml
 
 import humpback as hb
 from humpback.app.report.labels import is_humpback
+from humpback.app.stock.options import SETTINGS
 
 pytestmark = pytest.mark.filterwarnings(
     "ignore::humpback.AssessmentWarning", "ignore::humpback.InputNote"
@@ -16,7 +18,7 @@ def stock_with(tmp_path):
     (tmp_path / "s.csv").write_text("year,estimate,cv\n1985,2600,0.2\n2000,4500,0.2\n")
 
     def read(lines=""):
-        start = "format: 1\ncatches: c.csv\nsurveys: s.csv\ndraws: 200\n"
+        start = "format: 1\ncatches: c.csv\nsurveys: s.csv\n<<: {draws: 200}\n"
         (tmp_path / "stock.yml").write_text(start + lines)
         return hb.read_stock(tmp_path / "stock.yml")
 
@@ -27,29 +29,31 @@ def fit(stock):
     return hb.assess(**stock.model, **stock.sampling)
 
 
-@pytest.mark.parametrize(
-    "line",
-    [
-        "year: 2010",
-        "future_catch: 5",
-        "future_catch: [5, 6]",
-        "future_years: 7",
-        "prior_year: 1985",
-        "start_year: 1940",
-        "r_min: 0.01",
-        "floor: 3",
-        "risk: 0.1",
-        "catch_option: 5",
-        "recovery_factor: 0.5",
-        "die_off: [1990, 1991, 0, 0.1]",
-        "deaths: 0.03",
-        "maximum_likelihood: true",
-        "trend: {first_year: 1985, last_year: 1995, rate: 0.05, se: 0.02}",
-    ],
-)
-def test_a_change_of_any_setting_shows_in_the_record(line, stock_with):
-    usual, changed = (hb.run_record(fit(s), s) for s in (stock_with(), stock_with(line)))
-    assert not usual.equals(changed)
+VALUES = {
+    **{"z": 1, "z_prior": [1, 2], "msyl_prior": 0.7, "r_min": 0.01, "r_max": 0.1, "floor": 3},
+    **{"r_prior": [0, 0.1], "abundance_prior": [1, 9000], "scale_prior": 0.5, "extra_cv": 0.1},
+    **{"process_error": 0.01, "start_depletion": 0.9, "start_year": 1940, "prior_year": 1985},
+    **{"capacity_change": [1990, 1991, 1, 2], "die_off": [1990, 1991, 0, 0.1], "year": 2010},
+    **{"two_sex": False, "ratio_period": [1950, 1950], "p": 0.9, "p_prior": [0.5, 1]},
+    **{"as_printed": True, "deaths": 0.03, "draws": 100, "seed": 1, "species": "fin whale"},
+    **{"future_catch": 5, "future_years": 7, "future_female_share": 0.4, "catch_option": 5},
+    **{"risk": 0.1, "recovery_factor": 0.5, "maximum_likelihood": True},
+    "trend": {"first_year": 1985, "last_year": 1995, "rate": 0.05, "se": 0.02},
+}
+
+
+def test_a_change_of_any_setting_shows_in_the_record(stock_with, tmp_path):
+    (tmp_path / "c.csv").write_text("year,males,females\n1950,1000,1000\n1951,1500,1500\n")
+    (tmp_path / "s.csv").write_text("year,N,cv,kind\n1985,900,0.2,relative\n2000,4500,0.2,absolute")
+
+    def record(changes):
+        stock = stock_with(yaml.safe_dump({"two_sex": True} | changes))
+        return hb.run_record(fit(stock), stock, versions=False)
+
+    usual = record({})
+    assert not usual.equals(record({"future_catch": [5, 6]}))
+    for name in {"trend", *(option.name for option in SETTINGS)} - {"name", "report", "export"}:
+        assert not usual.equals(record({name: VALUES[name]})), name
 
 
 @pytest.mark.parametrize(

@@ -8,6 +8,8 @@ from typing import Any
 import click
 
 from humpback.app.cli.output import escape_unprintable
+from humpback.app.cli.reading import as_flag, show_note
+from humpback.app.tables.messages import speaking
 from humpback.errors import HumpbackError
 
 _COMMANDS = ("trend", "growth", "transient", "study", "assess", "init", "book")
@@ -31,7 +33,8 @@ class _Commands(click.Group):
 
     def invoke(self, ctx: click.Context) -> Any:
         try:
-            return super().invoke(ctx)
+            with speaking(as_flag, show_note):
+                return super().invoke(ctx)
         except BrokenPipeError:
             raise  # click ends quietly when the reader of a pipe has gone
         except (HumpbackError, OSError) as error:

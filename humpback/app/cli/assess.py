@@ -1,32 +1,89 @@
-"""`humpback assess`: fit a stock to its catches and surveys."""
+"""`humpback assess`: its flags, each of which stands for something that a stock file can say."""
 
-import logging
-import signal
-import sys
-from collections.abc import Callable, Iterator
-from contextlib import contextmanager
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import click
 
-from humpback.app.cli.assess_flags import stock_flags, with_flags
 from humpback.app.cli.assess_help import InGroups, help_reading
-from humpback.app.cli.output import emit, json_option
-from humpback.app.cli.reading import as_flag, show_note
-from humpback.app.tables.messages import speaking
-from humpback.errors import HumpbackError
+from humpback.app.cli.output import json_option
+from humpback.app.cli.reading import Command, flags, take_flags
+from humpback.app.stock import options as declared
+from humpback.app.tables.options import Option
 
-if TYPE_CHECKING:
-    from humpback.app.stock.comparison import FitComparison
-    from humpback.app.stock.stock import Stock
-    from humpback.assessment.assessment import Assessment
-    from humpback.assessment.stock_model import StockModel
+_FILE = click.Path(path_type=Path, readable=False)
+_YEARS_AND_TWO = click.Tuple([int, int, float, float])
+_BOUNDS = click.Tuple([str, float, float])
+
+# These flags stand for keys that are nested in the stock file. The rest are its own options.
+_DATA = (
+    Option("catches", _FILE, "FILE", "Years and catches: a text table or a workbook."),
+    Option("surveys", _FILE, "FILE", "Years, estimates and their CVs."),
+    Option("sex_ratios", _FILE, "FILE", "Years, males and females."),
+    Option(
+        "trend",
+        _YEARS_AND_TWO,
+        "FIRST LAST RATE SE",
+        "A published instantaneous rate of increase over these years.",
+        many=True,
+    ),
+    Option(
+        "trend_df", float, "N", "Give each trend Student's t error, with these degrees of freedom."
+    ),
+    Option(
+        "add_catches",
+        str,
+        "'KEY=VALUE ...'",
+        "One more catch series, in the stock file's keys, as 'column=low high_column=high "
+        "multiplier=1.7'. Without file=..., it comes from the first series' table.",
+        many=True,
+    ),
+    Option(
+        "add_surveys",
+        str,
+        "'KEY=VALUE ...'",
+        "One more table of surveys, in the same way.",
+        many=True,
+    ),
+    Option(
+        "period_multiplier",
+        _YEARS_AND_TWO,
+        "FIRST LAST M SD",
+        "Whales killed for each one landed in these years, for the first catch series.",
+        many=True,
+    ),
+)
+_PRIORS = (
+    Option("series_extra_cv", _BOUNDS, "SERIES LOW HIGH", "--extra-cv for one series.", many=True),
+    Option("series_scale", _BOUNDS, "SERIES LOW HIGH", "--scale-prior for one series.", many=True),
+    Option(
+        "prior",
+        click.Tuple([click.Choice(list(declared.PRIOR_ON)), str]),
+        "ON 'FAMILY KEY=VALUE ...'",
+        "A named prior, as r 'beta a=25 b=274 high=0.118', on one of: "
+        f"{', '.join(declared.PRIOR_ON)}.",
+        many=True,
+    ),
+)
+_CHANGES = tuple(option._replace(holds=_YEARS_AND_TWO) for option in declared.CHANGES)
+_GROUPS = {
+    "data": _DATA,
+    "model": declared.MODEL + _CHANGES + _PRIORS,
+    "two_sex": declared.TWO_SEX,
+    "future": declared.FUTURE,
+    "results": declared.SAMPLING + declared.OUTPUT,
+} | declared.READING
+
+
+def _stock_flags(command: Command) -> Command:
+    for group, options in reversed(_GROUPS.items()):
+        command = flags(group, options)(command)
+    return command
 
 
 @click.command(cls=InGroups)
-@click.argument("stock_file", required=False, type=click.Path(path_type=Path, readable=False))
-@stock_flags
+@click.argument("stock_file", required=False, type=_FILE)
+@_stock_flags
 @click.option("--check", is_flag=True, help="Show the data as they are read, and fit nothing.")
 @json_option
 @help_reading
@@ -36,98 +93,10 @@ def assess(stock_file: Path | None, check: bool, as_json: bool, **arguments: Any
     Give --catches and --surveys, or a STOCK_FILE such as `humpback init` writes. Flags override
     the stock file. If it lists scenarios, they are all fitted and compared.
     """
-    if stock_file is None and not (arguments["data_catches"] and arguments["data_surveys"]):
+    given = {group: take_flags(group, options, arguments) for group, options in _GROUPS.items()}
+    if stock_file is None and not {"catches", "surveys"} <= given["data"].keys():
         raise click.UsageError("Give --catches and --surveys, or a stock file.")
-    from humpback.app.cli.assess_output import data_as_read, describe
-    from humpback.app.stock.export import check_export, write_export
-    from humpback.app.stock.stock import Stock, receipt_lines
-    from humpback.app.stock.stock_file import read_keys
+    from humpback.app.cli.assess_flags import flagged_stock
+    from humpback.app.cli.assess_run import run
 
-    with speaking(as_flag, show_note):
-        keys, spellings = with_flags(read_keys(stock_file) if stock_file else {}, arguments)
-        stock = Stock(keys, spellings=spellings)
-    if not check:
-        click.echo("\n".join(receipt_lines(stock)), err=True)
-    model, report, export = _checked(stock), stock.output.report, stock.output.export
-    if export:
-        check_export(stock, export)
-    if check:
-        emit(as_json, *data_as_read(stock, model.notes))
-        return
-    if report:
-        from humpback.app.report.write import check_report_folder, write_report
-
-        check_report_folder(stock, report)
-
-    result, scenarios = _fit(stock, model)
-    best = None
-    if stock.output.maximum_likelihood:
-        from humpback.assessment.maximum_likelihood import best_fit
-
-        best = best_fit(model)
-    for message in [*result.warnings, *(scenarios.warnings if scenarios else ())]:
-        click.echo(f"Warning: {message}", err=True)
-    for message in best.warnings if best else ():
-        click.echo(f"Warning (maximum likelihood): {message}", err=True)
-    payload, text = describe(stock, result, best, scenarios, trajectories=as_json)
-    if export:
-        payload["export"] = str(export)
-        text += f"\n\n{write_export(stock, result, export):,} draws are in {export}"
-    if report:
-        click.echo("Writing the report...", err=True)
-        with _stopping_cleanly():
-            payload["report"] = str(write_report(stock, result, report, scenarios))
-        text += f"\n\nThe report is in {payload['report']}"
-    elif scenarios:
-        text += "\nFor a figure that compares them, add --report DIR."
-    emit(as_json, payload, text)
-
-
-def _checked(stock: "Stock") -> "StockModel":
-    """The base's model, once all that can be refused before a fit has been."""
-    from humpback.app.stock.keys import BASE
-    from humpback.app.stock.scenarios import scenario_models
-
-    model = scenario_models(stock)[BASE]
-    if model.variable and stock.output.maximum_likelihood:
-        raise HumpbackError(
-            "With process error there is a free shock in every year, so a maximum-likelihood fit "
-            "has no clear meaning. Leave it out, or turn process error off: --process-error 0 0."
-        )
-    for text in model.notes:
-        show_note(text)
-    return model
-
-
-def _fit(stock: "Stock", model: "StockModel") -> tuple["Assessment", "FitComparison | None"]:
-    from humpback.app.stock.scenarios import assess_scenarios
-    from humpback.assessment.assess import posterior
-
-    if not stock.scenarios:
-        with _progress(model.draws, " draws") as progress:
-            return posterior(model, progress), None
-    with _progress(1 + len(stock.scenarios), " fits") as progress:
-        scenarios = assess_scenarios(stock, progress=progress)
-    return scenarios.results[scenarios.base], scenarios
-
-
-@contextmanager
-def _progress(total: int, unit: str) -> Iterator[Callable[[int], object] | None]:
-    if not sys.stderr.isatty():
-        yield None
-        return
-    from tqdm import tqdm
-
-    with tqdm(total=total, unit=unit, leave=False) as bar:
-        yield bar.update
-
-
-@contextmanager
-def _stopping_cleanly() -> Iterator[None]:
-    """Treat a request to stop as Ctrl-C, which ends the notebook and removes its scratch files."""
-    logging.getLogger("asyncio").setLevel(logging.CRITICAL)  # or it reports the stop as a crash
-    previous = signal.signal(signal.SIGTERM, signal.default_int_handler)
-    try:
-        yield
-    finally:
-        signal.signal(signal.SIGTERM, previous)
+    run(flagged_stock(stock_file, given), check, as_json)

@@ -5,14 +5,12 @@ from typing import TYPE_CHECKING, Any
 
 import pandas as pd
 
-from humpback.app.cli.assess_advice import CAVEAT, advice_lines, advice_payload
+from humpback.app.cli.assess_advice import advice_lines, advice_payload
+from humpback.app.stock.advice import Advice
 from humpback.app.stock.comparison import QUANTITIES, FitComparison
-from humpback.app.stock.requests import Future
 from humpback.app.stock.stock import Stock, receipt_lines
 from humpback.app.tables.messages import listed, quoted
-from humpback.app.tables.receipt import Receipt
 from humpback.assessment.assessment import Assessment, model_of
-from humpback.assessment.posterior import Posterior
 from humpback.formatting import readable
 from humpback.observations import Catches, SexRatios, Surveys, Trend
 
@@ -20,6 +18,8 @@ if TYPE_CHECKING:
     from humpback.assessment.maximum_likelihood import BestFit
 
 Payload = dict[str, Any]
+
+_CAVEAT = "This is the model's advice under its priors, and no procedure of the IWC."
 
 
 def data_as_read(stock: Stock, notes: Sequence[str]) -> tuple[Payload, str]:
@@ -67,23 +67,22 @@ def describe(
         f"Effective sample size: {result.effective_sample_size:,.0f}",
         f"Probability of being above MSYL in {result.year}: {result.above_msyl:.2f}",
     ]
-    more, text = _future(stock.future, result)
-    payload |= more
-    lines += text
-    if text and (end := model_of(result).timeline.end) < result.year:
+    advice, projected = Advice(result, stock.future), stock.future.projected
+    payload |= advice_payload(advice, projected)
+    ahead = advice_lines(advice, projected)
+    lines += ahead
+    if ahead and (end := model_of(result).timeline.end) < result.year:
         lines.append(f"No catch is taken from {end} until {result.year}, the year to report.")
-    if more.keys() - {"projection"}:
-        lines.append(CAVEAT)
+    if payload.keys() & {"decisions", "catch_limit", "pbr"}:
+        lines.append(_CAVEAT)
     if result.assumptions:
         lines.append(result.assumptions)
     if scenarios:
-        more, text = _scenarios(stock, scenarios)
+        more, text = _scenarios(stock, scenarios, advice, trajectories)
         payload |= more
         lines += ["", *text]
     if trajectories:
         payload["trajectory"] = result.trajectory.to_dict("records")
-        for name, average in scenarios.averages.items() if scenarios else ():
-            payload["averages"][name]["trajectory"] = average.trajectory.to_dict("records")
     return payload, "\n".join(lines)
 
 
@@ -101,11 +100,11 @@ def _data(stock: Stock) -> Payload:
     rows = {kind: [t.to_dict("records") for t in tables] for kind, tables in _tables(stock).items()}
     # Only catches come as several series, which are not to be mixed.
     flat = {kind: [row for part in parts for row in part] for kind, parts in rows.items()}
-    return flat | {"catches": rows["catches"], "receipts": _receipts(stock.receipts)}
+    return flat | {"catches": rows["catches"], "receipts": _receipts(stock)}
 
 
-def _receipts(receipts: Sequence[Receipt]) -> list[Payload]:
-    return [receipt.data for receipt in receipts]
+def _receipts(stock: Stock) -> list[Payload]:
+    return [receipt.data for receipt in stock.receipts]
 
 
 def _estimates(stock: Stock, result: Assessment) -> Payload:
@@ -124,29 +123,15 @@ def _estimates(stock: Stock, result: Assessment) -> Payload:
         "abundance_prior": result.abundance_prior,
         "seed": stock.options.seed,
         "assumptions": result.assumptions,
-        "receipts": _receipts(stock.receipts),
+        "receipts": _receipts(stock),
         "notes": [*stock.notes, *result.notes],
         "warnings": result.warnings,
     }
 
 
-def _future(future: Future, fit: Posterior, *, project: bool = False) -> tuple[Payload, list[str]]:
-    advice = future.advice(fit)
-    payload, lines = advice_payload(future, advice, fit), advice_lines(future, advice, fit)
-    if project or future.projected:
-        projection = fit.project(**future.projection)
-        payload["projection"] = projection.to_dict("records")
-        end = projection.iloc[-1]
-        lines.insert(
-            0,
-            f"Projected from {projection['year'].iloc[0]} to {end['year']:.0f}: "
-            f"{readable(end['median'])} whales ({readable(end['lower'])} to "
-            f"{readable(end['upper'])}); probability of extinction {end['extinct']:.2f}",
-        )
-    return payload, lines
-
-
-def _scenarios(stock: Stock, scenarios: FitComparison) -> tuple[Payload, list[str]]:
+def _scenarios(
+    stock: Stock, scenarios: FitComparison, base: Advice, trajectories: bool
+) -> tuple[Payload, list[str]]:
     lines = ["Scenarios", scenarios.to_frame().to_string(index_names=False)]
     weights = scenarios.weights.to_dict("index")
     if weights:
@@ -155,19 +140,21 @@ def _scenarios(stock: Stock, scenarios: FitComparison) -> tuple[Payload, list[st
     each: Payload = {}
     for name, own in ({scenarios.base: stock} | stock.scenarios).items():
         result = scenarios.results[name]
+        advice = base if own is stock else Advice(result, own.future)
+        differs = own.future != stock.future
+        projected = differs and (own.future.projected or own.projection != stock.projection)
         each[name] = _estimates(own, result) | dict.fromkeys(map(str, scenarios.weights))
-        each[name] |= weights.get(name, {})
-        if own.future == stock.future:
-            each[name] |= advice_payload(own.future, own.future.advice(result), result)
-        else:
-            more, text = _future(own.future, result, project=own.projection != stock.projection)
-            each[name] |= more
-            lines += _headed(f"In {quoted(name)}:", text)
+        each[name] |= weights.get(name, {}) | advice_payload(advice, projected)
+        if differs:
+            lines += _headed(f"In {quoted(name)}:", advice_lines(advice, projected))
     averages: Payload = {}
     for name, average in scenarios.averages.items():
-        more, text = _future(stock.future, average)
-        averages[name] = {**average.summary.loc[QUANTITIES].to_dict("index"), **more}
-        lines += _headed(f"{name}:", text)
+        advice, projected = Advice(average, stock.future), stock.future.projected
+        averages[name] = average.summary.loc[QUANTITIES].to_dict("index")
+        averages[name] |= advice_payload(advice, projected)
+        if trajectories:
+            averages[name]["trajectory"] = average.trajectory.to_dict("records")
+        lines += _headed(f"{name}:", advice_lines(advice, projected))
     return {"scenarios": each, "averages": averages, "scenario_notes": scenarios.notes}, lines
 
 

@@ -1,7 +1,7 @@
 """For `humpback trend`: whether births could give a trend, and what they would have to be."""
 
 import math
-from typing import Any, NamedTuple
+from typing import Any
 
 import click
 
@@ -11,21 +11,14 @@ from humpback.errors import checked
 from humpback.fitting.trend import TrendFit
 from humpback.models.steady import newborn_share, required_vital_rate, steady_growth_rate
 
-
-class _Case(NamedTuple):
-    name: str
-    survival: float
-    calf_survival: float
-    first_parturition: float
-
-
+_RATES = ("survival", "calf_survival", "first_parturition")
 # Assumed, in rising order. The first is near the middle of `measured_vital_rates`, and the last is
 # what Brandão, Butterworth & Brown (2000) needed for 0.126, the IWC's original bound.
-_CASES = (
-    _Case("middling", 0.96, 0.82, 9),
-    _Case("favourable", 0.98, 0.9, 6),
-    _Case("extreme", 0.99, 0.99, 5),
-)
+_CASES: dict[str, tuple[float, ...]] = {
+    "middling": (0.96, 0.82, 9),
+    "favourable": (0.98, 0.9, 6),
+    "extreme": (0.99, 0.99, 5),
+}
 
 
 def births_needed(
@@ -39,13 +32,13 @@ def births_needed(
 ) -> tuple[dict[str, Any], str]:
     """The answer as JSON and as text, for the user's vital rates or else for the assumed ones."""
     checked("--pregnancy-max", pregnancy_max, above=0, at_most=1)
-    cases: tuple[_Case, ...] = _CASES
+    cases = _CASES
     if survival is not None and first_parturition is not None:
         calves = survival if calf_survival is None else calf_survival
-        cases = (_Case("your", survival, calves, first_parturition),)
+        cases = {"your": (survival, calves, first_parturition)}
     elif (survival, first_parturition, calf_survival) != (None, None, None):
         raise click.UsageError("Your own vital rates need both --survival and --first-parturition.")
-    rows = [_needs(fit, case, pregnancy_max, regular_calving) for case in cases]
+    rows = [_needs(fit, name, cases[name], pregnancy_max, regular_calving) for name in cases]
     verdict, reason = _verdict(fit, rows, pregnancy_max)
     payload = {
         "verdict": verdict,
@@ -65,22 +58,25 @@ def births_needed(
     return payload, f"{answer}\n\n{heading}\n{aligned(table)}"
 
 
-def _needs(fit: TrendFit, case: _Case, pregnancy_max: float, regular: bool) -> dict[str, Any]:
-    given: dict[str, Any] = case._asdict() | {"regular_calving": regular}
-    del given["name"]
-    greatest = float(steady_growth_rate(pregnancy=pregnancy_max, **given))
-    pregnancies, shares = [], []
-    for rate in (fit.rate, *fit.cautious_interval):
-        pregnancy: float | None = 0.0  # if deaths alone make the stock fall more slowly than this
-        share: float | None = 0.0
+def _needs(
+    fit: TrendFit, name: str, case: tuple[float, ...], pregnancy_max: float, regular: bool
+) -> dict[str, Any]:
+    rates: dict[str, Any] = dict(zip(_RATES, case, strict=True))
+
+    def births(rate: float) -> tuple[float | None, float | None]:
         if rate >= 1:
-            pregnancy = share = None
-        elif rate > max(-1, math.log(case.survival)):
-            pregnancy = float(required_vital_rate(rate, **given))
-            share = float(newborn_share(rate, case.survival, calf_survival=case.calf_survival))
-        pregnancies.append(pregnancy)
-        shares.append(share)
-    return case._asdict() | {
+            return None, None
+        if rate <= max(-1, math.log(rates["survival"])):  # deaths alone cannot give such a fall
+            return 0.0, 0.0
+        pregnancy = required_vital_rate(rate, **rates, regular_calving=regular)
+        share = newborn_share(rate, rates["survival"], calf_survival=rates["calf_survival"])
+        return float(pregnancy), float(share)
+
+    pregnancies, shares = zip(*map(births, (fit.rate, *fit.cautious_interval)), strict=True)
+    greatest = float(steady_growth_rate(pregnancy=pregnancy_max, **rates, regular_calving=regular))
+    return {
+        "name": name,
+        **rates,
         "greatest_rate": greatest,
         "pregnancy": pregnancies[0],
         "pregnancy_interval": pregnancies[1:],
@@ -127,7 +123,7 @@ def _cells(row: dict[str, Any]) -> list[str]:
     shares = map(percent, [row["newborn_share"], *row["newborn_share_interval"]])
     return [
         row["name"].capitalize(),
-        *(f"{row[name]:g}" for name in _Case._fields[1:]),
+        *(f"{row[name]:g}" for name in _RATES),
         needed,
         "{} ({} to {})".format(*shares),
     ]

@@ -7,8 +7,8 @@ from typing import Any
 import click
 
 from humpback.app.cli.output import emit, json_option
-from humpback.app.cli.reading import Command, as_flag, flag, show_note
-from humpback.app.tables.messages import speaking
+from humpback.app.cli.reading import Command, flag
+from humpback.app.tables.messages import note
 
 _VITAL_RATES = {
     "survival": "Yearly survival from age 1.",
@@ -66,13 +66,15 @@ def growth(
     if elasticities or not all(isinstance(value, float) for value in given.values()):
         from humpback.app.cli.growth_output import describe
 
-        emit(as_json, *describe(given, regular_calving, arguments["draws"], arguments["seed"]))
-        return
-    from humpback.models.steady import steady_growth_rate
+        payload, details = describe(given, regular_calving, arguments["draws"], arguments["seed"])
+    else:
+        from humpback.models.steady import steady_growth_rate
 
-    rate = float(steady_growth_rate(**given, regular_calving=regular_calving))
+        rate = float(steady_growth_rate(**given, regular_calving=regular_calving))
+        payload, details = {"rate": rate}, []
+    rate = payload["rate"]
     text = f"Steady growth rate: {rate:z.4f} (instantaneous), or {math.expm1(rate):z.2%} a year"
-    emit(as_json, {"rate": rate}, text)
+    emit(as_json, payload, "\n".join([text, *details]))
 
 
 def _from_table(file: Path | None, arguments: dict[str, Any]) -> dict[str, Any]:
@@ -83,11 +85,10 @@ def _from_table(file: Path | None, arguments: dict[str, Any]) -> dict[str, Any]:
         return {}
     from humpback.app.growth.vital_rates import read_vital_rates
 
-    with speaking(as_flag, show_note):
-        estimates = read_vital_rates(file, **reading)
+    estimates = read_vital_rates(file, **reading)
     for name in estimates:
         if arguments[name] is not None:
-            show_note(f"{flag('', name)} replaces the table's estimates of it.")
+            note(f"{flag('', name)} replaces the table's estimates of it.")
     return estimates
 
 

@@ -3,11 +3,10 @@
 import math
 from typing import Any
 
-import click
 import numpy as np
 import pandas as pd
 
-from humpback.app.cli.output import aligned, wrapped
+from humpback.app.cli.output import aligned, warn, wrapped
 from humpback.errors import HumpbackError, checked_integer
 from humpback.models.steady import steady_growth_rate, steady_sensitivities
 from humpback.models.uncertain_growth import CheckedEstimates, checked_estimates, draw_growth
@@ -23,8 +22,8 @@ _LABELS = {
 
 def describe(
     given: dict[str, Any], regular_calving: bool, draws: int, seed: int
-) -> tuple[dict[str, Any], str]:
-    """`given` holds vital rates as `draw_growth` takes them."""
+) -> tuple[dict[str, Any], list[str]]:
+    """`given` holds vital rates as `draw_growth` takes them. The lines go below the rate."""
     tables = {name: checked_estimates(name, estimates) for name, estimates in given.items()}
     point = {"female_fraction": 0.5} | {name: _mean(table) for name, table in tables.items()}
     point.setdefault("calf_survival", point["survival"])
@@ -39,7 +38,7 @@ def describe(
         "regular_calving": regular_calving,
         "warnings": [],
     }
-    lines = [f"Steady growth rate: {rate:z.4f} (instantaneous), or {math.expm1(rate):z.2%} a year"]
+    lines = []
     uncertain = [name for name, table in tables.items() if table.lower.min() < table.upper.max()]
     errors = dict.fromkeys(_LABELS, "taken as exact")
     if uncertain:
@@ -59,17 +58,15 @@ def describe(
             "seed": seed,
             "warnings": _warnings(tables, uncertain, drawn),
         }
-        lines.append(
-            "With the errors: {:z.1%} a year (median; 95% interval {:z.1%} to {:z.1%})".format(
-                *np.expm1([median, lower, upper])
-            )
-        )
-        lines.append(f"Instantaneous: {median:z.3f} ({lower:z.3f} to {upper:z.3f})")
+        middle, low, high = (f"{yearly:z.1%}" for yearly in np.expm1([median, lower, upper]))
+        lines = [
+            f"With the errors: {middle} a year (median; 95% interval {low} to {high})",
+            f"Instantaneous: {median:z.3f} ({lower:z.3f} to {upper:z.3f})",
+        ]
         errors |= {name: _spread(tables[name], drawn[name]) for name in uncertain}
     if "calf_survival" not in given:
         errors["calf_survival"] = "same as survival"
-    for warning in payload["warnings"]:
-        click.echo(f"Warning: {warning}", err=True)
+    warn(payload["warnings"])
     rows = [["Vital rate", "Value", "95% interval", "Elasticity"]] + [
         [label, f"{point[name]:.4g}", errors[name], f"{elasticities[name]: .3f}"]
         for name, label in _LABELS.items()
@@ -82,7 +79,7 @@ def describe(
         key += " A value from several estimates is their weighted mean, and a draw picks one."
     if uncertain:
         key += " The errors are taken as independent."
-    return payload, "\n\n".join(["\n".join(lines), aligned(rows), wrapped(key)])
+    return payload, [*lines, "", aligned(rows), "", wrapped(key)]
 
 
 def _mean(table: CheckedEstimates) -> float:
@@ -92,10 +89,8 @@ def _mean(table: CheckedEstimates) -> float:
 def _spread(table: CheckedEstimates, drawn: pd.Series) -> str:
     if len(table.estimate) == 1:
         return f"{table.lower.item():.3g} to {table.upper.item():.3g}"
-    return (
-        "{:.3g} to {:.3g}".format(*drawn.quantile([0.025, 0.975]))
-        + f" ({len(table.estimate)} estimates)"
-    )
+    lower, upper = drawn.quantile([0.025, 0.975])
+    return f"{lower:.3g} to {upper:.3g} ({len(table.estimate)} estimates)"
 
 
 def _warnings(

@@ -5,7 +5,7 @@ from pathlib import Path
 import click
 
 from humpback.app.cli.output import as_typed, emit, json_option
-from humpback.app.folders import scratch
+from humpback.app.folders import write_whole
 from humpback.errors import HumpbackError
 from humpback.paths import DATA
 
@@ -27,11 +27,9 @@ def init(folder: Path, as_json: bool) -> None:
     wanted = [*(path for path in data if not _is_as_bundled(path)), stock_file]
     if taken := [path for path in reversed(wanted) if path.exists() or path.is_symlink()]:
         raise HumpbackError(f"{taken[0]} exists already, so nothing was written.")
-    with scratch(folder) as stage:
-        for path in wanted:
-            (stage / path.name).write_bytes(_bundled(path))
-        for path in wanted:
-            (stage / path.name).replace(path)
+    folder.mkdir(parents=True, exist_ok=True)
+    for path in wanted:
+        write_whole(path, _bundled(path))
     command = f"humpback assess {as_typed(stock_file)} --report {as_typed(folder / 'report')}"
     text = f"Wrote {stock_file} and its two data files. Run it with:\n  {command}"
     emit(as_json, {"files": [str(path) for path in paths]}, text)

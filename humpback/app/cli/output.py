@@ -7,7 +7,7 @@ import re
 import shlex
 import sys
 import textwrap
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from typing import Any
 
 import click
@@ -27,6 +27,11 @@ def period_of(text: str) -> tuple[int, int]:
 def emit(as_json: bool, payload: Mapping[str, Any], text: str) -> None:
     """Print `payload` as JSON if that was asked for, and otherwise `text`."""
     click.echo(json.dumps(payload, allow_nan=False) if as_json else text)
+
+
+def warn(messages: Iterable[str], heading: str = "Warning") -> None:
+    for message in messages:
+        click.echo(f"{heading}: {message}", err=True)
 
 
 def wrapped(paragraph: str) -> str:

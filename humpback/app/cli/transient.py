@@ -8,8 +8,8 @@ from typing import Any
 import click
 
 from humpback.app.cli.output import emit, json_option, period_of
-from humpback.app.cli.reading import Command, as_flag, flags, show_note, take_flags
-from humpback.app.tables.messages import speaking
+from humpback.app.cli.reading import Command, flags, take_flags
+from humpback.app.tables.messages import note
 from humpback.app.tables.options import BY_NAME, CATCH_COLUMNS, TABLE
 from humpback.paths import DATA
 
@@ -106,12 +106,12 @@ def transient(
     reading = take_flags("catches", _READING, arguments)
     if catch_file is None:
         reading = {"column": ["fringe"]} | reading
-    with speaking(as_flag, show_note), receipts() as read:
+    with receipts() as read:
         catches = read_catches(catch_file or DATA / "stock_d_catches.csv", **reading)
     for receipt in read:
         click.echo(receipt.text if catch_file else f"Stock D: {receipt.summary}", err=True)
     if catches.females is not None and not by_sex:
-        show_note("the table's males and females are not used. To use them, add --by-sex")
+        note("the table's males and females are not used. To use them, add --by-sex")
 
     # The journal's age at first capture depends on which of its two series it was fitting.
     core = [column.lower() for column in reading.get("column", [])] == ["core"]

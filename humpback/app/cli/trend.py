@@ -1,6 +1,5 @@
 """`humpback trend`: how fast a series of counts grew, and whether births could do that."""
 
-import contextlib
 import io
 import math
 from pathlib import Path
@@ -8,9 +7,9 @@ from typing import TYPE_CHECKING, Any
 
 import click
 
-from humpback.app.cli.output import emit, json_option, period_of, wrapped
-from humpback.app.cli.reading import as_flag, flags, show_note, take_flags
-from humpback.app.tables.messages import speaking
+from humpback.app.cli.output import emit, json_option, period_of, warn, wrapped
+from humpback.app.cli.reading import flags, take_flags
+from humpback.app.folders import write_whole
 from humpback.app.tables.options import FILES
 from humpback.errors import HumpbackError
 
@@ -60,7 +59,7 @@ def trend(
     from humpback.app.tables.receipt import receipts
     from humpback.fitting.trend import fit_trend
 
-    with speaking(as_flag, show_note), receipts() as read:
+    with receipts() as read:
         counts = read_counts(file, **take_flags("surveys", FILES["surveys"], arguments))
     click.echo("\n".join(receipt.text for receipt in read), err=True)
     fit = fit_trend(counts, period=period, weighted=weighted)
@@ -73,8 +72,7 @@ def trend(
     if plot:
         _save_plot(fit, plot)
     warnings = [*_unused_effort(read[0].data["left_out"]["columns"]), *fit.warnings]
-    for warning in warnings:
-        click.echo(f"Warning: {warning}", err=True)
+    warn(warnings)
     payload = {
         "rate": fit.rate,
         "se": fit.se,
@@ -143,11 +141,4 @@ def _save_plot(fit: "TrendFit", path: Path) -> None:
 
     drawn = io.BytesIO()
     plot_trend(fit).savefig(drawn, format=path.suffix[1:].lower(), dpi=200)
-    scratch = path.with_name(f".{path.name}.part")  # so that a failure spares an earlier plot
-    try:
-        scratch.write_bytes(drawn.getvalue())
-        scratch.replace(path)
-    except OSError as error:
-        with contextlib.suppress(OSError):
-            scratch.unlink()
-        raise HumpbackError(f"{path} cannot be written: {error.strerror}.") from None
+    write_whole(path, drawn.getvalue())

@@ -13,8 +13,10 @@ from matplotlib.patches import Rectangle
 from matplotlib.ticker import MaxNLocator
 from numpy.typing import ArrayLike
 
-from humpback.app.report.labels import drawable
+from humpback.app.report.labels import catch_range, drawable
+from humpback.arrays import Years
 from humpback.assessment.assessment import Assessment, model_of
+from humpback.assessment.tables import INTERVAL
 from humpback.book.style import COLOURS, book_style
 from humpback.lognormal import log_sd
 from humpback.observations import NORMAL_95
@@ -45,50 +47,72 @@ def styled(plot: Callable[_Arguments, Figure]) -> Callable[_Arguments, Figure]:
     return in_style
 
 
-def draw_band(
-    ax: Axes,
-    frame: pd.DataFrame,
-    name: str,
-    prefix: str = "",
-    colour: str = COLOURS[0],
-    ls: str = "-",
-) -> pd.DataFrame:
-    ends = frame[f"{prefix}lower"], frame[f"{prefix}upper"]
-    ax.fill_between(frame["year"], *ends, color=colour, alpha=0.2, lw=0)
-    ax.plot(frame["year"], frame[f"{prefix}median"], color=colour, ls=ls, label=name)
-    return drawn_data(name, frame["year"], frame[f"{prefix}median"], *ends)
+class Panel:
+    """Axes of whales against years. `drawn` keeps the numbers, for the figure's CSV."""
 
+    def __init__(self, ax: Axes) -> None:
+        self.ax = ax
+        self.drawn: list[pd.DataFrame] = []
 
-def drawn_data(series: ArrayLike, years: ArrayLike, *whales: ArrayLike) -> pd.DataFrame:
-    """What was drawn, for the figure's CSV: numbers of whales, and the ends of any interval."""
-    columns = zip(("Whales", "Whales, lower", "Whales, upper"), whales, strict=False)
-    return pd.DataFrame({"Series": series, "Year": years, **dict(columns)})
+    def keep(self, series: ArrayLike, years: ArrayLike, *whales: ArrayLike) -> None:
+        """Keep numbers of whales, and then the ends of any interval."""
+        columns = zip(("Whales", "Whales, lower", "Whales, upper"), whales, strict=False)
+        self.drawn.append(pd.DataFrame({"Series": series, "Year": years, **dict(columns)}))
 
+    def line(self, name: str, years: ArrayLike, whales: ArrayLike, **looks: Any) -> None:
+        self.ax.plot(years, whales, label=name, **looks)
+        self.keep(name, years, whales)
 
-def draw_history(ax: Axes, path: pd.DataFrame, last_fitted: int, name: str) -> list[pd.DataFrame]:
-    """A trajectory, in which any years after the data are marked as a projection."""
-    drawn = [draw_band(ax, path[path["year"] <= last_fitted], name)]
-    if len(later := path[path["year"] >= last_fitted]) > 1:
-        drawn.append(draw_band(ax, later, "Projected, no catch", colour="0.35", ls="--"))
-    return drawn
+    def band(self, name: str, path: pd.DataFrame, prefix: str = "", **looks: Any) -> None:
+        median, lower, upper = (path[prefix + column] for column in INTERVAL)
+        colour = looks.setdefault("color", COLOURS[0])
+        self.ax.fill_between(path["year"], lower, upper, color=colour, alpha=0.2, lw=0)
+        self.ax.plot(path["year"], median, label=name, **looks)
+        self.keep(name, path["year"], median, lower, upper)
 
+    def history(self, name: str, path: pd.DataFrame, last_fitted: int) -> None:
+        """A trajectory, in which any years after the data are marked as a projection."""
+        self.band(name, path[path["year"] <= last_fitted])
+        if len(later := path[path["year"] >= last_fitted]) > 1:
+            self.band("Projected, no catch", later, color="0.35", ls="--")
 
-def draw_sea(
-    ax: Axes, result: Assessment, years: ArrayLike, *, capacity: bool = True
-) -> list[pd.DataFrame]:
-    """Shade the years of a die-off, and draw the median of a capacity that changes."""
-    sea, years = model_of(result).sea, np.asarray(years)
-    if sea.die_off and sea.die_off[0] < years[-1] and sea.die_off[1] >= years[0]:
-        # The whales that die in a year are missing from the start of the next.
-        first, last = np.clip([sea.die_off[0], sea.die_off[1] + 1], years[0], years[-1])
-        ax.axvspan(first, last, color=COLOURS[4], alpha=0.3, lw=0, zorder=0, label="Die-off")
-    if not (capacity and sea.capacity_change):
-        return []
-    draws = result.resample(4_000)
-    shares = sea.capacity(years, draws["capacity_change"].to_numpy())
-    whales = np.median(shares * draws["K"].to_numpy(), axis=1)
-    ax.plot(years, whales, "-.", color="black", lw=1, label="Capacity")
-    return [drawn_data("Capacity", years, whales)]
+    def future(self, path: pd.DataFrame, catch: ArrayLike) -> None:
+        self.band(f"Catch of {catch_range(catch)} a year", path, color=COLOURS[1], ls="--")
+
+    def die_off(self, result: Assessment, years: Years) -> None:
+        period = model_of(result).sea.die_off
+        if period and period[0] < years[-1] and period[1] >= years[0]:
+            # The whales that die in a year are missing from the start of the next.
+            span = np.clip([period[0], period[1] + 1], years[0], years[-1])
+            self.ax.axvspan(*span, color=COLOURS[4], alpha=0.3, lw=0, zorder=0, label="Die-off")
+
+    def sea(self, result: Assessment, years: Years) -> None:
+        """Shade the years of a die-off, and draw the median of a capacity that changes."""
+        self.die_off(result, years)
+        if (sea := model_of(result).sea).capacity_change:
+            draws = result.resample(4_000)
+            shares = sea.capacity(years, draws["capacity_change"].to_numpy())
+            whales = np.median(shares * draws["K"].to_numpy(), axis=1)
+            self.line("Capacity", years, whales, ls="-.", color="black", lw=1)
+
+    def surveys(self, result: Assessment, *, intervals: bool) -> None:
+        for rows, looks in survey_series(result):
+            scales = rows.groupby("series")["scale"].first()
+            own = result.surveys.select(np.isin(result.surveys.series, scales.index.to_list()))
+            estimate = own.estimate / scales.reindex(own.series).to_numpy()
+            factor = np.exp(NORMAL_95 * log_sd(own.cv))
+            lower, upper = estimate / factor, estimate * factor
+            # The bars of many series together would hide everything else.
+            bars = [estimate - lower, upper - estimate] if intervals and len(scales) == 1 else None
+            self.ax.errorbar(own.years, estimate, bars, lw=1, **looks)
+            names = np.where(own.kind == "relative", own.series + " (scaled)", own.series)
+            self.keep(names, own.years, estimate, lower, upper)
+
+    def label(self, ylabel: str = "Abundance (whales)", xlabel: str = "Year") -> None:
+        self.ax.set(xlabel=xlabel, ylabel=ylabel)
+        self.ax.set_ylim(0, max(1, 1.03 * self.ax.get_ylim()[1]))
+        self.ax.xaxis.set_major_locator(MaxNLocator(7, integer=True, steps=[1, 2, 5, 10]))
+        self.ax.yaxis.set_major_formatter("{x:,.10g}")
 
 
 def survey_series(result: Assessment) -> Iterator[tuple[pd.DataFrame, dict[str, Any]]]:
@@ -114,26 +138,3 @@ def survey_series(result: Assessment) -> Iterator[tuple[pd.DataFrame, dict[str, 
         if rows["kind"].iloc[0] == "relative":
             looks |= {"mfc": "white", "label": f"{labels[name]} (scaled)"}
         yield rows, looks
-
-
-def draw_surveys(ax: Axes, result: Assessment, *, intervals: bool) -> list[pd.DataFrame]:
-    drawn = []
-    for rows, looks in survey_series(result):
-        scales = rows.groupby("series")["scale"].first()
-        own = result.surveys.select(np.isin(result.surveys.series, scales.index.to_list()))
-        estimate = own.estimate / scales.reindex(own.series).to_numpy()
-        factor = np.exp(NORMAL_95 * log_sd(own.cv))
-        lower, upper = estimate / factor, estimate * factor
-        # The bars of many series together would hide everything else.
-        bars = [estimate - lower, upper - estimate] if intervals and len(scales) == 1 else None
-        ax.errorbar(own.years, estimate, bars, lw=1, **looks)
-        names = np.where(own.kind == "relative", own.series + " (scaled)", own.series)
-        drawn.append(drawn_data(names, own.years, estimate, lower, upper))
-    return drawn
-
-
-def label_years(ax: Axes, ylabel: str, xlabel: str = "Year") -> None:
-    ax.set(xlabel=xlabel, ylabel=ylabel)
-    ax.set_ylim(0, max(1, 1.03 * ax.get_ylim()[1]))
-    ax.xaxis.set_major_locator(MaxNLocator(7, integer=True, steps=[1, 2, 5, 10]))
-    ax.yaxis.set_major_formatter("{x:,.10g}")

@@ -11,7 +11,6 @@ from numpy.typing import ArrayLike
 
 from humpback.app.stock.stock import Stock
 from humpback.assessment.assessment import Assessment, model_of
-from humpback.book.bounds import GROWTH_BOUNDS
 
 QUANTITIES = {
     "r": "Growth rate r (per year)",
@@ -31,8 +30,6 @@ QUANTITIES = {
     "z": "Shape z",
     "msy_level": "MSY level (share of K)",
 }
-# The IWC's revised bound was published with no scale. Assessments use it as a yearly increase.
-BOUNDS_IN_USE = (GROWTH_BOUNDS[0]._replace(scale="yearly"), *GROWTH_BOUNDS[1:])
 _POSITION = "position, low 0 to high 1"
 
 

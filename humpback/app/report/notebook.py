@@ -55,7 +55,9 @@ def report_notebook(stock: Stock, stock_file: Path) -> NotebookNode:
     source = stock_file.with_name("report.ipynb")
     nbformat.write(chapter, source)
     notebook = execute_notebook(source, {"stock_file": stock_file.name}, stock_file.parent)
-    opening = _OPENING + " Here the sexes are followed apart." * bool(stock.model["two_sex"])
+    opening = _OPENING
+    if stock.options.two_sex:
+        opening += " Here the sexes are followed apart."
     notebook.cells.insert(0, new_markdown_cell(opening, id="opening"))
     notebook.cells.append(new_markdown_cell(_CLOSING, id="closing"))
     refresh_notebook(notebook)

@@ -11,60 +11,48 @@ from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator
 from numpy.typing import ArrayLike
 
-from humpback.app.report.drawing import (
-    WIDTH,
-    draw_band,
-    draw_history,
-    draw_sea,
-    draw_surveys,
-    drawn_data,
-    label_years,
-    styled,
-    survey_series,
-)
-from humpback.app.report.labels import (
-    BOUNDS_IN_USE,
-    catch_range,
-    drawable,
-    last_fitted_year,
-    quantity_labels,
-)
+from humpback.app.report.drawing import WIDTH, Panel, styled, survey_series
+from humpback.app.report.labels import drawable, last_fitted_year, quantity_labels
 from humpback.app.stock.comparison import FitComparison
 from humpback.arrays import Floats
 from humpback.assessment.assessment import Assessment
+from humpback.book.bounds import BOUNDS_IN_USE
 from humpback.book.plotted import attach
 from humpback.book.style import COLOURS
+from humpback.errors import HumpbackError
 
 
 @styled
 def plot_trajectory(result: Assessment) -> Figure:
     """Plot abundance in every year, with the surveys, above the recorded catch."""
-    path = result.trajectory
-    fig, (top, bottom) = plt.subplots(2, figsize=(WIDTH, 5), sharex=True, height_ratios=[5, 2])
-    last = last_fitted_year(result)
-    drawn = draw_history(top, path, last, "Model")
+    fig, axes = plt.subplots(2, figsize=(WIDTH, 5), sharex=True, height_ratios=[5, 2])
+    top, bottom = map(Panel, axes)
+    path, last = result.trajectory, last_fitted_year(result)
+    years = path["year"].to_numpy()
+    top.history("Model", path, last)
     if not np.allclose(path["surveyed_median"], path["median"]):
-        fitted, name = path[path["year"] <= last], "Seen by surveys"
-        top.plot(fitted["year"], fitted["surveyed_median"], "--", color=COLOURS[0], label=name)
-        drawn.append(drawn_data(name, fitted["year"], fitted["surveyed_median"]))
-    drawn += draw_sea(top, result, path["year"]) + draw_surveys(top, result, intervals=False)
-    label_years(top, "Abundance (whales)", xlabel="")
-    fig.legend(*top.get_legend_handles_labels(), loc="outside upper center", ncols=3)
+        seen = path["surveyed_median"][years <= last]
+        top.line("Seen by surveys", years[years <= last], seen, ls="--", color=COLOURS[0])
+    top.sea(result, years)
+    top.surveys(result, intervals=False)
+    top.label(xlabel="")
+    fig.legend(*top.ax.get_legend_handles_labels(), loc="outside upper center", ncols=3)
 
     def in_each_year(end: str) -> Floats:
         frames = (series.to_frame().set_index("year") for series in result.catches)
         columns = (frame.get(end, frame["total"]) for frame in frames)
-        return np.asarray(sum(c.reindex(path["year"], fill_value=0) for c in columns))
+        return np.asarray(sum(column.reindex(years, fill_value=0) for column in columns))
 
     low, high = in_each_year("total"), in_each_year("high")
-    edges = np.append(path["year"], path["year"].iloc[-1] + 1) - 0.5
+    edges = np.append(years, years[-1] + 1) - 0.5
     if (high > low).any():
-        bottom.stairs(high, edges, fill=True, color="0.75", label="High series")
-        bottom.legend()
-        drawn.append(drawn_data("Catch, high series", path["year"], high))
-    bottom.stairs(low, edges, fill=True, color="0.3")
-    label_years(bottom, "Catch (whales)")
-    attach(fig, pd.concat([*drawn, drawn_data("Catch", path["year"], low)]))
+        bottom.ax.stairs(high, edges, fill=True, color="0.75", label="High series")
+        bottom.ax.legend()
+        bottom.keep("Catch, high series", years, high)
+    bottom.ax.stairs(low, edges, fill=True, color="0.3")
+    bottom.keep("Catch", years, low)
+    bottom.label("Catch (whales)")
+    attach(fig, pd.concat(top.drawn + bottom.drawn))
     return fig
 
 
@@ -72,15 +60,14 @@ def plot_trajectory(result: Assessment) -> Figure:
 def plot_fit(result: Assessment) -> Figure:
     """Plot the model through the surveys and their 95% intervals, above the residuals."""
     path, residuals = result.trajectory, result.residuals
-    fig, (top, bottom) = plt.subplots(2, figsize=(WIDTH, 5), sharex=True, height_ratios=[5, 2.4])
+    fig, (ax, bottom) = plt.subplots(2, figsize=(WIDTH, 5), sharex=True, height_ratios=[5, 2.4])
     last = min(residuals["year"].max() + 3, last_fitted_year(result))
     recent = path[path["year"].between(residuals["year"].min() - 3, last)]
-    drawn = [
-        draw_band(top, recent, "Model", "surveyed_"),
-        *draw_sea(top, result, recent["year"], capacity=False),
-        *draw_surveys(top, result, intervals=True),
-    ]
-    label_years(top, "Whales that a survey can see", xlabel="")
+    top = Panel(ax)
+    top.band("Model", recent, "surveyed_")
+    top.die_off(result, recent["year"].to_numpy())
+    top.surveys(result, intervals=True)
+    top.label("Whales that a survey can see", xlabel="")
     for rows, looks in survey_series(result):
         bottom.plot(rows["year"], rows["residual"], **looks | {"label": None})
     for kind, marker in (("trend", "x"), ("sex ratio", "+")):
@@ -89,9 +76,8 @@ def plot_fit(result: Assessment) -> Figure:
     for level in (-2, 0, 2):
         bottom.axhline(level, color="grey", lw=0.7, ls=":" if level else "-", zorder=0)
     bottom.set(xlabel="Year", ylabel="Residual (SDs)")
-    misses = residuals[["series", "year", "residual"]]
-    drawn.append(misses.set_axis(["Series", "Year", "Residual (SDs)"], axis="columns"))
-    attach(fig, pd.concat(drawn))
+    titles = {"series": "Series", "year": "Year", "residual": "Residual (SDs)"}
+    attach(fig, pd.concat([*top.drawn, residuals[list(titles)].rename(columns=titles)]))
     fig.legend(loc="outside upper center", ncols=3)
     return fig
 
@@ -104,7 +90,8 @@ def plot_priors(result: Assessment) -> Figure:
     wanted += ["capacity_change", "die_off"]
     extra = dict.fromkeys(result.extra_cv_rows.values())
     quantities = [name for name in (*wanted, *extra) if name in draws][:12]
-    quantities += ["abundance"] * (len(quantities) % 2)
+    if len(quantities) % 2:  # the panels go in pairs
+        quantities.append("abundance")
     fig, axes = plt.subplots(len(quantities) // 2, 2, figsize=(WIDTH, 0.4 + len(quantities)))
     titles = drawable([labels[name] for name in quantities], "Panel", 40)
     histograms = {}
@@ -167,17 +154,48 @@ def plot_projection(
     fig, ax = plt.subplots(figsize=(WIDTH, 3.4))
     path, last = result.trajectory, last_fitted_year(result)
     recent = path[path["year"] > last - max(len(future), 30)]
-    drawn = draw_history(ax, recent, last, "Fitted")
-    drawn += draw_sea(ax, result, np.union1d(recent["year"], future["year"]))
-    name = f"Catch of {catch_range(catch)} a year"
-    drawn.append(draw_band(ax, future, name, colour=COLOURS[1], ls="--"))
+    panel = Panel(ax)
+    panel.history("Fitted", recent, last)
+    panel.sea(result, np.union1d(recent["year"], future["year"]))
+    panel.future(future, catch)
     if np.any(catch):
         spared = result.project(0, years=len(future) - 1)
-        ax.plot(spared["year"], spared["median"], color="black", ls=":", label="No catch")
-        drawn.append(drawn_data("No catch", spared["year"], spared["median"]))
-    attach(fig, pd.concat(drawn))
-    label_years(ax, "Abundance (whales)")
+        panel.line("No catch", spared["year"], spared["median"], color="black", ls=":")
+    panel.label()
+    attach(fig, pd.concat(panel.drawn))
     fig.legend(loc="outside upper center", ncols=3)
+    return fig
+
+
+@styled
+def plot_average(
+    scenarios: FitComparison,
+    catch: ArrayLike = 0.0,
+    *,
+    years: int | None = None,
+    female_share: float = 0.5,
+) -> Figure:
+    """Plot the history and future of each weighted average of `assess_scenarios`.
+
+    The other arguments are those of `Assessment.project`.
+    """
+    if not (count := len(scenarios.averages)):
+        raise HumpbackError("no two of these fits share their observations, so none is averaged")
+    fig, axes = plt.subplots(count, figsize=(WIDTH, 0.6 + 2.9 * count), squeeze=False)
+    data = {}
+    for ax, (name, average) in zip(axes.flat, scenarios.averages.items(), strict=True):
+        members = scenarios.weights.index[scenarios.weights["average"] == name]
+        last = min(last_fitted_year(scenarios.results[member]) for member in members)
+        panel, base = Panel(ax), scenarios.results[scenarios.base].trajectory
+        panel.history("Weighted average", average.trajectory, last)
+        panel.future(average.project(catch, years=years, female_share=female_share), catch)
+        panel.line("Base", base["year"], base["median"], color="black", ls=":")
+        panel.label()
+        data[name] = pd.concat(panel.drawn)
+        if count > 1:
+            ax.set_title(name)
+    fig.legend(*ax.get_legend_handles_labels(), loc="outside upper center", ncols=3)
+    attach(fig, pd.concat(data, names=["Average"]).reset_index(level=0))
     return fig
 
 

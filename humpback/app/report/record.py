@@ -8,29 +8,17 @@ import numpy as np
 import pandas as pd
 
 from humpback.app.report.labels import span
-from humpback.app.stock.keys import with_paths
+from humpback.app.stock.keys import as_yaml, entries, with_paths
 from humpback.app.stock.stock import Stock
-from humpback.app.stock.stock_file import as_one_line
 from humpback.app.tables.options import FILES
 from humpback.assessment.assessment import Assessment, model_of
 from humpback.priors import Prior, PriorLike, as_prior
 
 _PACKAGES = ("humpback", "numpy", "scipy", "numba", "pandas", "matplotlib")
 
-_IN_WORDS = {
-    *("z", "z_prior", "msyl_prior", "r_min", "r_max", "r_prior", "prior_year", "abundance_prior"),
-    *("start_year", "start_depletion", "process_error", "extra_cv", "floor", "trend", "year"),
-    *("two_sex", "ratio_period", "p", "p_prior", "as_printed", "deaths", "draws", "seed"),
-    *(
-        "future_catch",
-        "future_years",
-        "future_female_share",
-        "scenarios",
-        "name",
-        "report",
-        "export",
-    ),
-    *("scale_prior", "capacity_change", "die_off"),
+# These keys are quoted from the stock file. The rest are put into words, as the fit used them.
+_QUOTED = {
+    *("catch_option", "risk", "recovery_factor", "species", "maximum_likelihood", "prior_weight")
 }
 _SEA = {"capacity_change": "Change in capacity, as a multiple of K", "die_off": "Yearly die-off"}
 
@@ -52,17 +40,17 @@ def run_record(
     versions
         Whether to list the versions of Python and the main libraries.
     """
-    entries = [*_model(result), *_sexes(result), *_catches(result), *_trends(result)]
-    entries.append(("Year reported", str(result.year)))
+    rows = [*_model(result), *_sexes(result), *_catches(result), *_trends(result)]
+    rows.append(("Year reported", str(result.year)))
     if stock:
-        entries += _future(stock, result)
-    entries += [("Draws", str(result.settings.draws)), ("Seed", str(result.settings.seed))]
+        rows += _future(stock, result)
+    rows += [("Draws", str(result.settings.draws)), ("Seed", str(result.settings.seed))]
     if stock:
-        entries += _from_the_stock_file(stock)
+        rows += _from_the_stock_file(stock)
     if versions:
         used = [f"{package} {version(package)}" for package in _PACKAGES]
-        entries.append(("Versions", ", ".join([*used, f"Python {platform.python_version()}"])))
-    return pd.DataFrame(entries, columns=["Setting", "Value"])
+        rows.append(("Versions", ", ".join([*used, f"Python {platform.python_version()}"])))
+    return pd.DataFrame(rows, columns=["Setting", "Value"])
 
 
 def _model(result: Assessment) -> Entries:
@@ -78,21 +66,16 @@ def _model(result: Assessment) -> Entries:
     yield "Prior on r", _prior(ends if settings.r_prior is None else settings.r_prior, ends)
     given = result.abundance_prior if settings.abundance_prior is None else settings.abundance_prior
     yield f"Prior on abundance in {result.prior_year}", _prior(given)
-    start = settings.start_depletion
-    yield (
-        f"Depletion in {model.timeline.start}, the first year",
-        _prior(1 if start is None else start),
-    )
+    depletion = 1 if settings.start_depletion is None else settings.start_depletion
+    yield f"Depletion in {model.timeline.start}, the first year", _prior(depletion)
     yield "Process error", _prior(settings.process_error)
     yield from _by_series("Extra CV", settings.extra_cv)
     if settings.scale_prior is not None:
         yield from _by_series("Scale", settings.scale_prior)
     for name, period in model.sea.periods.items():
         _, _, *prior = getattr(settings, name)
-        yield (
-            f"{_SEA[name]}, {span(*period)}",
-            _prior(prior[0] if len(prior) == 1 else tuple(prior)),
-        )
+        size = prior[0] if len(prior) == 1 else tuple(prior)
+        yield f"{_SEA[name]}, {span(*period)}", _prior(size)
     for name in result.surveys.log_covariance:
         yield f"Errors of {name}", "Correlated, with the covariance matrix given"
     yield "Floor", f"{settings.floor:.10g} whales" if settings.floor else "None"
@@ -134,17 +117,17 @@ def _future(stock: Stock, result: Assessment) -> Entries:
 
 
 def _from_the_stock_file(stock: Stock) -> Entries:
-    """Whatever no other row puts into words, so that a new option cannot be left out."""
     settings = with_paths(stock.settings, lambda path: path.name)
     for key, value in settings.items():
+        words = key.replace("_", " ")
         if key in FILES:
-            for entry in value if isinstance(value, list) else [value]:
-                yield f"Reading of {key.replace('_', ' ')}", as_one_line(entry)
-        elif key not in _IN_WORDS:
-            text = as_one_line({key: value}).removeprefix(f"{{{key}: ").removesuffix("}")
-            yield key.replace("_", " ").capitalize(), text
+            for entry in entries(settings, key):
+                yield f"Reading of {words}", as_yaml(entry, one_line=True)
+        elif key in _QUOTED:
+            text = as_yaml({key: value}, one_line=True)
+            yield words.capitalize(), text.removeprefix(f"{{{key}: ").removesuffix("}")
     for name, changes in settings.get("scenarios", {}).items():
-        yield f"Scenario {name}", as_one_line(changes)
+        yield f"Scenario {name}", as_yaml(changes, one_line=True)
     yield from ((f"SHA-256 of {name}", digest) for name, digest in stock.checksums)
 
 
@@ -160,21 +143,25 @@ def _prior(given: PriorLike, cut: tuple[float, float] | None = None) -> str:
     if given is None:
         return "None"
     prior = as_prior("a prior", given)
-    ends: tuple[float | None, float | None]
-    if not isinstance(prior, Prior):  # one of SciPy's
-        name = getattr(getattr(prior, "dist", None), "name", type(prior).__name__)
-        values = [
-            *getattr(prior, "args", ()),
-            *(f"{k}={v}" for k, v in getattr(prior, "kwds", {}).items()),
-        ]
-        words, ends = f"SciPy's {name}({', '.join(map(str, values))})", cut or (None, None)
+    if isinstance(prior, Prior):
+        words, (low, high) = _family(prior), cut or (prior.low, prior.high)
     else:
-        words, ends = prior.family.replace("_", " ").capitalize(), cut or (prior.low, prior.high)
-        if prior.family == "histogram":
-            words += f" of {len(prior.parameters['weights'])} bins"
-        elif prior.parameters:
-            words += f" ({', '.join(f'{k} {v:.10g}' for k, v in prior.parameters.items())})"
-    if ends[0] is not None and ends[0] == ends[1]:
-        return f"Fixed at {ends[0]:.10g}"
-    limits = zip(("from", "to"), ends, strict=True)
-    return " ".join([words, *(f"{word} {end:.10g}" for word, end in limits if end is not None)])
+        words, (low, high) = _from_scipy(prior), cut or (None, None)
+    if low is not None and low == high:
+        return f"Fixed at {low:.10g}"
+    ends = [f"{word} {end:.10g}" for word, end in (("from", low), ("to", high)) if end is not None]
+    return " ".join([words, *ends])
+
+
+def _family(prior: Prior) -> str:
+    name = prior.family.replace("_", " ").capitalize()
+    if prior.family == "histogram":
+        return f"{name} of {len(prior.parameters['weights'])} bins"
+    values = ", ".join(f"{key} {value:.10g}" for key, value in prior.parameters.items())
+    return f"{name} ({values})" if values else name
+
+
+def _from_scipy(prior: object) -> str:
+    name = getattr(getattr(prior, "dist", None), "name", type(prior).__name__)
+    keywords = [f"{key}={value}" for key, value in getattr(prior, "kwds", {}).items()]
+    return f"SciPy's {name}({', '.join([*map(str, getattr(prior, 'args', ())), *keywords])})"

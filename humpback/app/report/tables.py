@@ -1,28 +1,23 @@
 """A report's tables, rounded and labelled."""
 
-from collections.abc import Mapping
-from functools import cached_property
+from collections.abc import Callable
+from functools import cache, cached_property, partial
 
 import numpy as np
 import pandas as pd
 
-from humpback.app.report import advice
-from humpback.app.report.labels import (
-    BOUNDS_IN_USE,
-    catch_range,
-    is_humpback,
-    quantity_labels,
-    span,
-)
+from humpback.app.report.advice import limit_table, status_in_words, with_catch_options
+from humpback.app.report.labels import catch_range, is_humpback, quantity_labels, span
+from humpback.app.stock.advice import Advice
 from humpback.app.stock.comparison import FitComparison
 from humpback.app.stock.stock import Stock, receipt_lines
 from humpback.assessment.assess import posterior
 from humpback.assessment.assessment import Assessment, model_of
 from humpback.assessment.maximum_likelihood import BestFit, best_fit
-from humpback.assessment.posterior import Posterior
 from humpback.assessment.settings import AssessmentSettings
+from humpback.book.bounds import BOUNDS_IN_USE
 from humpback.formatting import chance, interval, interval_cells, percentages, readable
-from humpback.models.pella_tomlinson import shape_for_msy_level
+from humpback.models.pella_tomlinson import greatest_rz
 from humpback.priors import Prior, as_prior
 
 _WIDEST_R = 0.2
@@ -53,15 +48,14 @@ class ReportTables:
 
     def __init__(self, stock: Stock, result: Assessment) -> None:
         self._stock, self._result = stock, result
-        self._decided: dict[Posterior, pd.DataFrame] = {}
-        priors = model_of(result).priors
-        z = priors["z"].high if "z" in priors else shape_for_msy_level(priors["msy_level"].high)
+        self._advice = cache(partial(Advice, future=with_catch_options(stock.future, result)))
         self.future_catch = catch_range(stock.projection["catch"])
-        self.r_max = priors["r"].high
+        prior, z = model_of(result).priors["r"], model_of(result).steepest_z
+        self.r_max = prior.high
         # Stay a tenth short of the r z at which the model can oscillate for ever.
-        steady = (0.9 if result.two_sex else 1.8) / z
+        steady = 0.9 * greatest_rz(result.two_sex is not None) / z
         self.wide_r_max = max(self.r_max, min(_WIDEST_R, float(f"{steady:.2g}")))
-        if self.wide_r_max > self.r_max or priors["r"].low > 0 or not _has_flat_r(result):
+        if self.wide_r_max > self.r_max or prior.low > 0 or not _has_flat_r(result):
             self.why_no_wider = ""
         elif self.r_max >= _WIDEST_R:
             self.why_no_wider = "this fit's prior already runs well past all three"
@@ -80,17 +74,13 @@ class ReportTables:
         wanted = self._stock.output.maximum_likelihood
         return best_fit(model_of(self._result)) if wanted else None
 
-    @cached_property
-    def _future(self) -> pd.DataFrame:
-        return self._result.project(**self._stock.projection)
-
     def interval(self, quantity: str, fit: Assessment | None = None) -> str:
         """One median with its interval in brackets, from `result` or from another fit."""
         return interval(*(fit or self._result).summary.loc[quantity].to_numpy())
 
     def status(self) -> str:
         """The stock's size, whether it is above MSYL, and its outlook, in three sentences."""
-        return advice.status_in_words(self._stock, self._result, self._future)
+        return status_in_words(self._result, self._advice(self._result))
 
     def changes_in_the_sea(self) -> str:
         """A sentence on any change in capacity, and one on any die-off."""
@@ -102,11 +92,9 @@ class ReportTables:
                 "K, while MSY and MSYL follow the capacity."
             )
         if period := periods.get("die_off"):
-            when = (
-                f"In each year of {span(*period)}" if period[0] < period[1] else f"In {period[0]}"
-            )
+            when = "In each year of" if period[0] < period[1] else "In"
             share = percentages(*self._result.summary.loc["die_off"])
-            sentences.append(f"{when}, a die-off takes {share} of the stock.")
+            sentences.append(f"{when} {span(*period)}, a die-off takes {share} of the stock.")
         return " ".join(sentences)
 
     def estimates(self, *, plain: bool = False) -> pd.DataFrame:
@@ -144,7 +132,7 @@ class ReportTables:
         for number, series in enumerate(result.catches, 1):
             total = "catch" if series.high is None else "low"
             frame = series.to_frame().set_index("year").rename(columns={"total": total})
-            columns.append(frame.add_suffix(f" ({number})" * (len(result.catches) > 1)))
+            columns.append(frame.add_suffix(f" ({number})") if len(result.catches) > 1 else frame)
         parts = {
             "catches": [pd.concat(columns, axis="columns").sort_index().reset_index()],
             "surveys": [result.surveys.to_frame().round({"cv": 4})],
@@ -196,7 +184,7 @@ class ReportTables:
 
     def projection(self, *, plain: bool = False) -> pd.DataFrame:
         """Five years of the projection, from its first to its last."""
-        future = self._future
+        future = self._advice(self._result).projection
         shown = np.unique(np.linspace(0, len(future) - 1, 5).round().astype(int))
         return _outlook(future.iloc[shown], plain)
 
@@ -207,21 +195,22 @@ class ReportTables:
 
         A stock with no options of its own gets round catches from 0 to the median MSY.
         """
-        options, ahead = advice.catch_options(self._stock, self._result), self._stock.future.span
-        tables = {}
-        for name, fit in self._advisers(scenarios).items():
-            if fit not in self._decided:
-                self._decided[fit] = fit.decisions(options, **ahead)
-            tables[name] = advice.decision_table(self._decided[fit], ahead["years"], plain)
-        return _stacked(tables)
+        return self._of_each(scenarios, lambda advice: advice.decision_table(plain))
 
     def limits(self, scenarios: FitComparison | None = None) -> pd.DataFrame:
         """The catch limit and the PBR, in the same way. Empty unless the stock asks for one."""
-        fits = self._advisers(scenarios)
-        return _stacked({name: advice.limit_table(self._stock, fit) for name, fit in fits.items()})
+        return self._of_each(scenarios, limit_table)
 
-    def _advisers(self, scenarios: FitComparison | None) -> Mapping[str, Posterior]:
-        return scenarios.averages if scenarios else {"": self._result}
+    def _of_each(
+        self, scenarios: FitComparison | None, table: Callable[[Advice], pd.DataFrame]
+    ) -> pd.DataFrame:
+        """The fit's table, or the averages' tables with their names if there are several."""
+        if scenarios is None:
+            return table(self._advice(self._result))
+        tables = {name: table(self._advice(fit)) for name, fit in scenarios.averages.items()}
+        if len(tables) > 1:
+            return pd.concat(tables, names=["Fit"]).reset_index(level=0)
+        return next(iter(tables.values()), pd.DataFrame())
 
     def scenario_projections(
         self, scenarios: FitComparison, *, plain: bool = False
@@ -229,7 +218,9 @@ class ReportTables:
         """Where the base ends, beside each scenario with another future. Empty if none has."""
         base, ends = self._stock, []
         others = {n: s for n, s in base.scenarios.items() if s.projection != base.projection}
-        for name, stock in ({scenarios.base: base} | others).items() if others else ():
+        if not others:
+            return pd.DataFrame()
+        for name, stock in ({scenarios.base: base} | others).items():
             end = _outlook(scenarios.results[name].project(**stock.projection).tail(1), plain)
             catch = stock.projection["catch"]
             if plain:
@@ -238,14 +229,7 @@ class ReportTables:
                 end.insert(0, "Yearly catch", catch_range(catch))
             end.insert(0, "Scenario", name)
             ends.append(end)
-        return pd.concat(ends) if ends else pd.DataFrame()
-
-
-def _stacked(tables: Mapping[str, pd.DataFrame]) -> pd.DataFrame:
-    """One below another, with a column of their names if there are several."""
-    if len(tables) > 1:
-        return pd.concat(tables, names=["Fit"]).reset_index(level=0)
-    return next(iter(tables.values()), pd.DataFrame())
+        return pd.concat(ends)
 
 
 def _has_flat_r(result: Assessment) -> bool:

@@ -69,11 +69,10 @@ def _inputs(stock: Stock) -> dict[str, bytes]:
     copies: dict[Path, str] = {}
     for path, content in stock.files.contents.items():
         # A spreadsheet would calculate a name like =1+1 on opening a .csv.
-        is_risky = not content.startswith(_WORKBOOKS) and _FORMULA.search(
-            content.replace(b"\0", b"")
-        )
+        has_formula = _FORMULA.search(content.replace(b"\0", b""))
         name = re.sub(r"[\\\udc80-\udcff]", "_", path.name)  # what a stock file could not name
-        name += ".txt" if is_risky and path.suffix != ".txt" else ""
+        if has_formula and not content.startswith(_WORKBOOKS) and path.suffix != ".txt":
+            name += ".txt"
         while f"inputs/{name}".casefold() in map(str.casefold, copies.values()):
             name = f"other-{name}"
         copies[path] = f"inputs/{name}"

@@ -77,7 +77,7 @@ def read_covariance(path: Path) -> pd.DataFrame:
         raise HumpbackError(
             f"{place} has the years {runs(years)} across, but {runs(map(int, down))} down."
         )
-    values = _numbers(place, body, first=int(labelled), count=len(years))
+    values = _numbers(place, body, first=1 if labelled else 0, count=len(years))
     matrix = pd.DataFrame(values, index=down, columns=years).loc[years]
     matrix = matrix.fillna(matrix.T)
     for row, column in np.argwhere(matrix.isna())[:1]:
@@ -99,7 +99,9 @@ def _year(cell: Cell) -> int:
 
 def _header_years(row: Row) -> list[int]:
     cells = [cell for cell in row.cells if cell != ""]
-    years = [_year(cell) for cell in cells[not _year(cells[0]) :]]
+    years = [_year(cell) for cell in cells]
+    if not years[0]:  # a heading for the rows' labels
+        del years[0]
     return years if len(years) > 1 and all(years) else []
 
 

@@ -1,6 +1,7 @@
 """Reading a stock's data files, each only once however many scenarios use it."""
 
-from collections.abc import Callable, Iterable
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
 from dataclasses import replace
 from pathlib import Path
 from typing import Any, NamedTuple
@@ -8,12 +9,12 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from humpback.app.stock.covariance import with_covariance
-from humpback.app.stock.keys import Keys, file_of, nested, with_paths
-from humpback.app.stock.options import BESIDE_THE_READER, COVARIANCE, PERIODS
-from humpback.app.stock.stock_file import as_argument, period
+from humpback.app.stock.keys import Keys, file_of, with_paths
+from humpback.app.stock.options import COVARIANCE, PERIODS
+from humpback.app.stock.values import as_argument, period
 from humpback.app.tables.catches import read_catches
 from humpback.app.tables.files import file_bytes
-from humpback.app.tables.messages import Spelling, quoted, speaking
+from humpback.app.tables.messages import Spelling, note, quoted, speaking
 from humpback.app.tables.receipt import Receipt, receipts
 from humpback.app.tables.sex_ratios import read_sex_ratios
 from humpback.app.tables.surveys import read_survey_part
@@ -34,26 +35,17 @@ class DataFiles:
         self.contents: dict[Path, bytes] = {}
         self._readings: dict[str, Reading] = {}
 
-    def read(
-        self,
-        kind: str,
-        entry: Keys,
-        *,
-        alone: bool,
-        spelling: Spelling,
-        listener: Callable[[str], None],
-    ) -> Reading:
+    def read(self, kind: str, entry: Keys, alone: bool, spelling: Spelling) -> Reading:
         """`alone` is false if other files of the same kind go with this one."""
         key = repr((kind, entry, alone))
-        notes = self._readings[key].notes if key in self._readings else []
-        try:
-            if key not in self._readings:
-                with speaking(spelling, notes.append), receipts() as issued:
-                    self._readings[key] = Reading(_read(kind, entry, alone), issued, notes)
-                with_paths(entry, self._keep)
-        finally:
-            for text in notes:
-                listener(text)
+        if key in self._readings:
+            for text in self._readings[key].notes:
+                note(text)
+        else:
+            with noting(spelling) as notes, receipts() as issued:
+                data = _read(kind, entry, alone)
+            with_paths(entry, self._keep)
+            self._readings[key] = Reading(data, list(map(self._by_name, issued)), notes)
         return self._readings[key]
 
     def without_folders(self, text: str) -> str:
@@ -62,15 +54,30 @@ class DataFiles:
             text = text.replace(str(path), path.name, 1)
         return text
 
+    def _by_name(self, receipt: Receipt) -> Receipt:
+        place = self.without_folders(receipt.place)
+        return replace(receipt, place=place, data=receipt.data | {"file": place})
+
     def _keep(self, path: Path) -> None:
         if path.is_file():  # a pipe cannot be read twice
             self.contents.setdefault(path, file_bytes(path))
 
 
-def joined(parts: Iterable[tuple[Path, Surveys]]) -> Surveys:
+@contextmanager
+def noting(spelling: Spelling) -> Iterator[list[str]]:
+    """Collect the block's notes. However it ends, pass each on once."""
+    notes: list[str] = []
+    try:
+        with speaking(spelling, notes.append):
+            yield notes
+    finally:
+        for text in dict.fromkeys(notes):
+            note(text)
+
+
+def joined(paths: Sequence[Path], surveys: Sequence[Surveys]) -> Surveys:
     """The surveys of several files, as one set."""
     homes: dict[tuple[object, ...], Path] = {}
-    paths, surveys = zip(*parts, strict=True)
     for path, part in zip(paths, surveys, strict=True):
         # Two files' unnamed indices would otherwise be given one scale.
         marks: dict[tuple[object, ...], str] = {
@@ -93,18 +100,16 @@ def joined(parts: Iterable[tuple[Path, Surveys]]) -> Surveys:
 
 
 def _read(kind: str, entry: Keys, alone: bool) -> Any:
-    own = {option.name for option in BESIDE_THE_READER[kind]}
     path = file_of(entry)
-    options: dict[str, Any] = {key: value for key, value in entry.items() if key not in own}
+    options: dict[str, Any] = {key: value for key, value in entry.items() if key != "file"}
     if kind == "sex_ratios":
         return read_sex_ratios(path, **options)
     if kind == "surveys":
-        files: Any = entry.get(COVARIANCE.name)
+        files = options.pop(COVARIANCE.name, None)
         surveys, bare = read_survey_part(path, alone=alone, cvs_elsewhere=bool(files), **options)
         return with_covariance(surveys, bare, files, path) if files else surveys
-    catches = read_catches(path, **options)
-    given = nested(entry, PERIODS.name)
+    given = options.pop(PERIODS.name, {})
     periods = {period(text): as_argument(prior) for text, prior in given.items()}
     if len(periods) < len(given):
         raise HumpbackError(f"{path}: one period has two multipliers.")
-    return replace(catches, period_multipliers=periods)
+    return replace(read_catches(path, **options), period_multipliers=periods)

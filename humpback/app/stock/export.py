@@ -4,11 +4,14 @@ import io
 import re
 from importlib.util import find_spec
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 import pandas as pd
 
+from humpback.app.folders import write_whole
 from humpback.app.stock.stock import Stock
+from humpback.arrays import Years
 from humpback.assessment.assessment import Assessment
 from humpback.errors import HumpbackError
 
@@ -32,14 +35,7 @@ def write_export(stock: Stock, result: Assessment, path: Path) -> int:
         content = _as_netcdf(draws)
     else:
         content = draws.to_csv(index=False, lineterminator="\n").encode()
-    draft = path.with_name(f".{path.name}.partial")
-    try:
-        draft.write_bytes(content)
-        draft.replace(path)
-    except OSError as error:
-        raise HumpbackError(f"Cannot write {path}: {error.strerror}.") from None
-    finally:
-        draft.unlink(missing_ok=True)
+    write_whole(path, content)
     return len(draws)
 
 
@@ -47,28 +43,26 @@ def _as_netcdf(draws: pd.DataFrame) -> bytes:
     """The layout of ArviZ's InferenceData, with one chain."""
     import h5netcdf
 
-    content, size = io.BytesIO(), int(draws["effective_sample_size"].iloc[0])
-    yearly = {
-        ("trajectory", "year"): draws.filter(regex=r"^trajectory\["),
-        ("projection", "future_year"): draws.filter(regex=r"^projection\["),
-    }
-    about = draws[["source_row", "weight"]]
-    others = [*about, "effective_sample_size", *(year for t in yearly.values() for year in t)]
-    groups = {"posterior": draws.drop(columns=others), "sample_stats": about}
+    about = ["source_row", "weight"]
+    yearly = draws.filter(regex=r"^(trajectory|projection)\[")
+    parameters = draws.drop(columns=[*about, "effective_sample_size", *yearly])
+    content = io.BytesIO()
     with h5netcdf.File(content, "w") as file:
-        for title, table in groups.items():
+        for title, table in {"posterior": parameters, "sample_stats": draws[about]}.items():
             group = file.create_group(title)
-            group.attrs["effective_sample_size"] = size
-            for name, length in {"chain": 1, "draw": len(draws)}.items():
-                group.dimensions[name] = length
-                group.create_variable(name, (name,), data=np.arange(length))
+            group.attrs["effective_sample_size"] = int(draws["effective_sample_size"].iloc[0])
+            _add_axis(group, "chain", np.arange(1))
+            _add_axis(group, "draw", np.arange(len(draws)))
             for label, column in table.items():
                 name = re.sub(r"[/\x00-\x1f]", "_", str(label))  # what netCDF forbids in a name
-                group.create_variable(name, ("chain", "draw"), data=column.to_numpy()[np.newaxis])
-        posterior = file["posterior"]
-        for (name, axis), table in yearly.items():
-            years = np.array([int(str(label)[len(name) + 1 : -1]) for label in table])
-            posterior.dimensions[axis] = years.size
-            posterior.create_variable(axis, (axis,), data=years)
-            posterior.create_variable(name, ("chain", "draw", axis), data=table.to_numpy()[None])
+                group.create_variable(name, ("chain", "draw"), data=[column])
+        for name, axis in {"trajectory": "year", "projection": "future_year"}.items():
+            table, group = yearly.filter(like=name), file["posterior"]
+            _add_axis(group, axis, table.columns.str.strip(f"{name}[]").astype(int).to_numpy())
+            group.create_variable(name, ("chain", "draw", axis), data=[table])
     return content.getvalue()
+
+
+def _add_axis(group: Any, name: str, values: Years) -> None:
+    group.dimensions[name] = len(values)
+    group.create_variable(name, (name,), data=values)

@@ -5,9 +5,12 @@ They are as YAML holds them, and mean nothing until `Stock` turns them into chec
 Every file is a Path. A prior is a number, two bounds, or a dictionary with a `family`.
 """
 
+import math
 from collections.abc import Callable
 from pathlib import Path
 from typing import TypeVar, cast
+
+import yaml
 
 from humpback.app.stock.options import RIVALS
 from humpback.app.tables.messages import note
@@ -42,13 +45,13 @@ def with_entries(keys: Keys, kind: str, files: list[Keys]) -> Keys:
 
 def changed(base: Keys, changes: Keys) -> Keys:
     """`base` with `changes` made, where None removes a key."""
-    set_aside = {name for group in RIVALS if _stated(changes).keys() & group for name in group}
+    set_aside = {name for group in RIVALS if stated(changes).keys() & group for name in group}
     keys = {key: value for key, value in base.items() if key not in set_aside} | changes
     for kind in FILES:
         if changes.get(kind) is not None:
             files = _changed_files(kind, entries(base, kind), changes)
             keys = with_entries(keys, kind, files) if files else keys | {kind: None}
-    return _stated(keys)
+    return stated(keys)
 
 
 def with_paths(value: _Value, replace: Callable[[Path], object]) -> _Value:
@@ -63,7 +66,15 @@ def with_paths(value: _Value, replace: Callable[[Path], object]) -> _Value:
     return cast(_Value, copy)
 
 
-def _stated(keys: Keys) -> Keys:
+def as_yaml(keys: Keys, *, one_line: bool = False) -> str:
+    """The keys as a stock file could hold them, once their paths are text."""
+    text = yaml.safe_dump(
+        keys, sort_keys=False, allow_unicode=True, width=math.inf, default_flow_style=one_line
+    )
+    return text.strip()
+
+
+def stated(keys: Keys) -> Keys:
     return {key: value for key, value in keys.items() if value is not None}
 
 
@@ -80,6 +91,6 @@ def _changed_files(kind: str, old: list[Keys], changes: Keys) -> list[Keys]:
     if any("file" not in entry for entry in new[len(old) :]):
         raise HumpbackError(f"{kind} needs a file for each entry that the base does not have.")
     return [
-        _stated(entry if "file" in entry else old[position] | entry)
+        stated(entry if "file" in entry else old[position] | entry)
         for position, entry in enumerate(new)
     ]

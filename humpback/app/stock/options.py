@@ -4,7 +4,9 @@ A new field of AssessmentSettings, Future or Output needs one line here to be a 
 Nothing heavy is imported, so that `--help` answers at once.
 """
 
-from humpback.app.tables.options import Option
+from pathlib import Path
+
+from humpback.app.tables.options import FILES, Option
 from humpback.assessment.settings import AssessmentSettings
 
 
@@ -27,6 +29,8 @@ PRIORS = (
     _prior("msyl_prior", "Or one on the MSY level, as a share of K."),
     _prior("scale_prior", "A prior on the scale of each relative series."),
 )
+# What `--prior` calls each.
+PRIOR_ON = {o.name.removesuffix("_prior").replace("_", "-"): o.name for o in PRIORS}
 BY_SERIES = ("extra_cv", "scale_prior")  # a stock file may give these for each series by name
 # A first and a last year, and then a prior.
 CHANGES = (
@@ -92,32 +96,26 @@ OUTPUT = (
     Option("name", str, "TEXT", "The stock's name, for the report."),
     Option("species", str, "TEXT", "The species, if the name does not say that it is a humpback."),
     Option("maximum_likelihood", bool, "", "Give the maximum-likelihood estimates too."),
-    Option("report", str, "DIR", "Write a report into this folder."),
-    Option("export", str, "FILE", "Write the draws to FILE.csv, or to FILE.nc for ArviZ."),
+    Option("report", Path, "DIR", "Write a report into this folder."),
+    Option("export", Path, "FILE", "Write the draws to FILE.csv, or to FILE.nc for ArviZ."),
 )
-WRITTEN = ("report", "export")  # the keys that name a place to write
 SETTINGS = MODEL + CHANGES + TWO_SEX + SAMPLING + FUTURE + OUTPUT
 
 TREND = (
-    Option("first_year", int, "", ""),
-    Option("last_year", int, "", ""),
-    Option("rate", float, "", ""),
-    Option("se", float, "", ""),
+    Option("first_year", int),
+    Option("last_year", int),
+    Option("rate", float),
+    Option("se", float),
 )
-TREND_DF = Option("df", float, "", "")
-FILE = Option("file", str, "", "")
+TREND_DF = Option("df", float)
+FILE = Option("file", Path)
 COVARIANCE = Option(
-    "log_covariance", str, "FILE", "The covariance matrix of one series' log estimates."
+    "log_covariance", Path, "FILE", "The covariance matrix of one series' log estimates."
 )
-PERIODS = Option("period_multipliers", float, "", "")
-# Keys of a file's entry that the stock acts on, where the rest go to the file's reader.
-BESIDE_THE_READER = {
-    "catches": (FILE, PERIODS),
-    "surveys": (FILE, COVARIANCE),
-    "sex_ratios": (FILE,),
-}
+PERIODS = Option("period_multipliers", float)
+READING = FILES | {"surveys": (COVARIANCE, *FILES["surveys"])}  # each of these is a flag too
 
-PRIOR_WEIGHT = Option("prior_weight", float, "", "")
+PRIOR_WEIGHT = Option("prior_weight", float)
 SHARED_BY_SCENARIOS = ("format", "scenarios", "year", *(option.name for option in OUTPUT))
 # Each says the same thing in another way, so a change to one sets the others aside.
 RIVALS = ({"p", "p_prior"}, {"z", "z_prior", "msyl_prior"})

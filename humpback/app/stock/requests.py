@@ -2,14 +2,10 @@
 
 from dataclasses import dataclass
 from pathlib import Path
-from typing import NamedTuple, TypedDict
-
-import pandas as pd
+from typing import TypedDict
 
 from humpback.assessment import advice
 from humpback.assessment.outlook import checked_female_share
-from humpback.assessment.posterior import Posterior, median_msy
-from humpback.formatting import readable
 from humpback.observations import future_catches
 
 
@@ -22,14 +18,6 @@ class Projection(Span):
     """The arguments of `Posterior.project`."""
 
     catch: float | list[float]
-
-
-class Advice(NamedTuple):
-    """Each is None unless it was asked for. So is the limit, if no catch keeps to the risk."""
-
-    decisions: pd.DataFrame | None
-    catch_limit: float | None
-    pbr: dict[str, float] | None
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -72,17 +60,6 @@ class Future:
     def projection(self) -> Projection:
         return {"catch": self.catch, **self.span}
 
-    def exceeds_msy(self, fit: Posterior, catch: float) -> bool:
-        """Whether a catch is more than the stock could sustain at the end of the projection."""
-        return catch > median_msy(fit, fit.projected_from + self.span["years"])
-
-    def advice(self, fit: Posterior) -> Advice:
-        return Advice(
-            fit.decisions(self.catch_option, **self.span) if self.catch_option else None,
-            None if self.risk is None else fit.catch_limit(self.risk, **self.span),
-            None if self.recovery_factor is None else fit.pbr(self.recovery_factor),
-        )
-
 
 @dataclass(frozen=True, kw_only=True)
 class Output:
@@ -93,14 +70,3 @@ class Output:
     maximum_likelihood: bool = False
     report: Path | None = None
     export: Path | None = None
-
-
-def pbr_basis(pbr: dict[str, float], year: int) -> str:
-    """What a PBR was made from."""
-    by_default = pbr["n_min"] * advice.DEFAULT_R_MAX / 2 * pbr["recovery_factor"]
-    return (
-        f"Nmin × Rmax / 2 × F. Nmin is {readable(pbr['n_min'])}, the 20th percentile of abundance "
-        f"in {year}; Rmax is {readable(pbr['r_max'])}, the median of r; and the recovery factor F "
-        f"is {pbr['recovery_factor']:g}. The default Rmax for cetaceans, "
-        f"{advice.DEFAULT_R_MAX:g}, would give {readable(by_default)}."
-    )

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Hashable, Mapping
 from concurrent.futures import Executor
+from dataclasses import replace
 
 import numpy as np
 import pandas as pd
@@ -9,9 +10,10 @@ import pandas as pd
 from humpback.app.stock.comparison import FitComparison
 from humpback.app.stock.fitting import fit_each
 from humpback.app.stock.keys import AVERAGE, BASE
-from humpback.app.stock.stock import Stock, checked_model, in_scenario
+from humpback.app.stock.stock import Stock, in_scenario
 from humpback.app.tables.messages import listed, quoted
 from humpback.assessment.assessment import Assessment, model_of
+from humpback.assessment.settings import AssessmentSettings
 from humpback.assessment.stock_model import StockModel
 from humpback.errors import HumpbackError
 
@@ -91,18 +93,22 @@ def _first_alike(keys: Mapping[str, Hashable]) -> dict[str, str]:
 
 def scenario_models(stock: Stock) -> dict[str, StockModel]:
     """The checked model of the base and of each scenario, all reporting on the base's year."""
-    base = checked_model(stock)
+    base = _model(stock, stock.options)
     models = {BASE: base}
     for name, each in stock.scenarios.items():
+        options, start = replace(each.options, year=base.year), base.timeline.start
+        depletion = options.start_depletion
+        inherited = depletion is not None and depletion == stock.options.start_depletion
         with in_scenario(name):
-            model = checked_model(each, year=base.year)
+            models[name] = _model(each, options)
             # A depletion that was meant for the base's first year must stay in that year.
-            depletion, start = each.options.start_depletion, base.timeline.start
-            inherited = depletion is not None and depletion == stock.options.start_depletion
-            if inherited and each.options.start_year is None and model.timeline.start > start:
-                model = checked_model(each, year=base.year, start_year=start)
-        models[name] = model
+            if inherited and options.start_year is None and models[name].timeline.start > start:
+                models[name] = _model(each, replace(options, start_year=start))
     return models
+
+
+def _model(stock: Stock, options: AssessmentSettings) -> StockModel:
+    return StockModel(stock.catches, stock.surveys, stock.trends, stock.sex_ratios, options)
 
 
 def _weighed(
@@ -117,7 +123,7 @@ def _weighed(
         fits = [results[name] for name in names]
         logs, prior = _comparable(fits), np.array([odds[name] for name in names])
         shares = prior * np.exp(np.minimum(logs - logs[prior > 0].max(), 0))
-        average = AVERAGE + f" ({number})" * (len(groups) > 1)
+        average = f"{AVERAGE} ({number})" if len(groups) > 1 else AVERAGE
         columns = {"log_marginal_likelihood": logs, "weight": shares / shares.sum()}
         frames.append(pd.DataFrame({"average": average} | columns, names))
         priors = [(fit.prior_year, fit.settings.abundance_prior) for fit in fits]

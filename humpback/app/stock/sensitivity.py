@@ -1,9 +1,9 @@
 """How much a result depends on its assumptions about error, and on each part of its data."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from concurrent.futures import Executor
 from dataclasses import replace
-from functools import partial
+from typing import Any
 
 import numpy as np
 
@@ -12,6 +12,7 @@ from humpback.app.stock.fitting import fit_each
 from humpback.app.tables.messages import quoted
 from humpback.assessment.assessment import Assessment, model_of
 from humpback.assessment.diagnostics import FEW_DRAWS
+from humpback.assessment.likelihood import Observations
 from humpback.assessment.recommended import RECOMMENDED_ERRORS
 from humpback.assessment.stock_model import StockModel
 from humpback.assessment.unknowns import ABUNDANCE
@@ -26,7 +27,7 @@ _ERRORS = {
 _MOST_DRAWS = 10_000
 _MOST_SERIES = 12
 
-_Refits = Iterator[tuple[str, Callable[[], StockModel]]]
+_Refit = tuple[Observations, dict[str, Any]]  # the data, and the options to change
 
 
 def assess_sensitivity(
@@ -48,7 +49,6 @@ def assess_sensitivity(
         As for `assess_scenarios`.
     """
     model = model_of(result)
-    quick = model.refit(draws=min(model.draws, _MOST_DRAWS))
     used = {"process_error": model.variable, "extra_cv": model.inflated}
     own = {name for name in used if used[name]}
     base = next(name for name, errors in _ERRORS.items() if errors == own)
@@ -59,12 +59,14 @@ def assess_sensitivity(
     ]
     if (series := len(model.data.rows_of_each_series)) > _MOST_SERIES:
         notes.append(f"Of the {series} series, only the first {_MOST_SERIES} are left out in turn.")
-    refits = dict([*_other_errors(quick, own), *_fewer_data(quick, retrospective)])
+    refits = dict([*_other_errors(model, own), *_fewer_data(model, retrospective)])
 
-    models, fits = {}, dict[str, Assessment | HumpbackError]({base: result})
-    for name in [name for name in refits if name != base]:
+    fits: dict[str, Assessment | HumpbackError] = {base: result}
+    models = {}
+    for name, (data, options) in refits.items():
         try:
-            models[name] = refits[name]()
+            if name != base:
+                models[name] = model.refit(data, draws=min(model.draws, _MOST_DRAWS), **options)
         except HumpbackError as error:
             fits[name] = error
     fits |= fit_each(models, executor)
@@ -86,31 +88,21 @@ def _has_few_draws(fit: Assessment | HumpbackError) -> bool:
     return isinstance(fit, Assessment) and fit.effective_sample_size < FEW_DRAWS
 
 
-def _other_errors(model: StockModel, own: set[str]) -> _Refits:
+def _other_errors(model: StockModel, own: set[str]) -> Iterator[tuple[str, _Refit]]:
     for name, wanted in _ERRORS.items():
         added = {error: RECOMMENDED_ERRORS[error] for error in wanted - own}
         removed = dict.fromkeys(RECOMMENDED_ERRORS.keys() - wanted)
-        yield name, partial(model.refit, None, **added, **removed)
+        yield name, (model.data, added | removed)
 
 
-def _fewer_data(model: StockModel, retrospective: int) -> _Refits:
-    data = model.data
+def _fewer_data(model: StockModel, retrospective: int) -> Iterator[tuple[str, _Refit]]:
+    data, prior = model.data, model.priors[ABUNDANCE]
     if len(names := list(data.rows_of_each_series)) > 1:
         for name in names[:_MOST_SERIES]:
-            yield f"Without {name}", partial(_without, model, name)
-    for year in np.unique(data.surveys.years)[-2::-1][: max(retrospective, 0)]:
-        yield f"Surveys to {year}", partial(_until, model, year)
-    if data.trends:
-        yield "No published trend", partial(model.refit, replace(data, trends=[]))
-
-
-def _without(model: StockModel, series: str) -> StockModel:
-    return model.refit(model.data.select(model.data.surveys.series != series))
-
-
-def _until(model: StockModel, year: int) -> StockModel:
-    data, prior = model.data.until(year), model.priors[ABUNDANCE]
+            yield f"Without {name}", (data.select(data.surveys.series != name), {})
     mere_bounds = prior.uniform and prior.high > 3 * prior.low
-    if model.prior_year > year and not mere_bounds:
-        return model.refit(data, abundance_prior=None)
-    return model.refit(data)
+    for year in np.unique(data.surveys.years)[-2::-1][: max(retrospective, 0)]:
+        options = {"abundance_prior": None} if model.prior_year > year and not mere_bounds else {}
+        yield f"Surveys to {year}", (data.until(year), options)
+    if data.trends:
+        yield "No published trend", (replace(data, trends=[]), {})

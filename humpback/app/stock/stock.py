@@ -4,27 +4,36 @@ import hashlib
 import os
 from collections.abc import Callable, Iterable, Iterator, Mapping
 from contextlib import contextmanager
-from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 
 from humpback.app.stock import options as declared
-from humpback.app.stock.data_files import DataFiles, joined
-from humpback.app.stock.keys import Keys, changed, entries, file_of, nested, with_paths
+from humpback.app.stock.data_files import DataFiles, joined, noting
+from humpback.app.stock.keys import (
+    Keys,
+    as_yaml,
+    changed,
+    entries,
+    file_of,
+    nested,
+    stated,
+    with_paths,
+)
 from humpback.app.stock.requests import Future, Output
-from humpback.app.stock.stock_file import REPORT_HEADING, as_argument, as_key, as_yaml, read_keys
+from humpback.app.stock.stock_file import FORMAT, KEYS, read_keys
+from humpback.app.stock.values import as_argument
 from humpback.app.tables.cells import tidy
+from humpback.app.tables.files import as_path
 from humpback.app.tables.messages import Spelling, listed, note, quoted, speaking
 from humpback.app.tables.options import Option
 from humpback.app.tables.receipt import Receipt
 from humpback.app.tables.table import LONGEST_GAP
 from humpback.assessment.settings import AssessmentSettings, Unstated
-from humpback.assessment.stock_model import StockModel
 from humpback.errors import HumpbackError, checked
 from humpback.models.two_sex import TwoSex
-from humpback.observations import Catches, SexRatios, Surveys, Trend
+from humpback.observations import Catches, SexRatios, Trend
 from humpback.paths import DATA
 
 EXAMPLE = DATA / "stock_d.yml"
@@ -68,40 +77,35 @@ class Stock:
         files: DataFiles | None = None,
     ) -> None:
         # `spellings` is for the files, by kind and position, that flags have named.
-        self._keys = keys = {key: value for key, value in keys.items() if value is not None}
+        self._keys = keys = stated(keys)
         self._spellings, self.files = spellings or {}, files or DataFiles()
         self.options = AssessmentSettings(
             two_sex=_two_sex(keys), **_given(keys, _MODEL + declared.SAMPLING)
         )
-        self.future = Future(**_given(keys, declared.FUTURE))
-        self.output = Output(**_given(keys, declared.OUTPUT))
-        self.name = tidy(self.output.name) or "Unnamed stock"
         if self.options.z != AssessmentSettings.z and {"z_prior", "msyl_prior"} & set(keys):
             raise HumpbackError("Either fix z or give the shape a prior, but not both.")
+        self.future = Future(**_given(keys, declared.FUTURE))
         self.future.check(self.options.two_sex is not None)
-        self.prior_weight = float(
-            checked("prior_weight", as_argument(keys.get("prior_weight", 1)), at_least=0)
-        )
+        self.output = Output(**_given(keys, declared.OUTPUT))
+        self.name = tidy(self.output.name) or "Unnamed stock"
+        weight = as_argument(keys.get("prior_weight", 1))
+        self.prior_weight = float(checked("prior_weight", weight, at_least=0))
+
         self.trends = [Trend(**as_argument(entry)) for entry in entries(keys, "trend")]
         self.receipts: tuple[Receipt, ...] = ()
-        self.scenarios: dict[str, Stock] = {}
-        notes: list[str] = []
-        try:
-            self.catches: list[Catches] = self._read("catches", notes.append)
-            parts, paths = self._read("surveys", notes.append), entries(keys, "surveys")
-            self.surveys = joined(zip(map(file_of, paths), parts, strict=True))
-            self.sex_ratios: list[SexRatios] = self._read("sex_ratios", notes.append)
-            notes += _notes_on_the_years(self.catches, self.surveys, self.options)
-            self._make_scenarios(notes)
-        finally:
-            for text in (notes := list(dict.fromkeys(notes))):
-                note(text)
-        self.notes = tuple(map(self.files.without_folders, notes))
+        with noting(_as_key) as notes:
+            self.catches: list[Catches] = self._read("catches")
+            paths = [file_of(entry) for entry in entries(keys, "surveys")]
+            self.surveys = joined(paths, self._read("surveys"))
+            self.sex_ratios: list[SexRatios] = self._read("sex_ratios")
+            self._check_the_years()
+            self.scenarios = dict(self._scenarios(known=set(notes)))
+        self.notes = tuple(map(self.files.without_folders, dict.fromkeys(notes)))
 
         # The same again, as the plain dictionaries that `assess` and its users take.
         self.settings: dict[str, Any] = _DEFAULTS | keys
-        stated = [option.name for option in _MODEL if option.name in self.settings]
-        self.model: dict[str, Any] = {name: getattr(self.options, name) for name in stated} | {
+        names = [option.name for option in _MODEL if option.name in self.settings]
+        self.model: dict[str, Any] = {name: getattr(self.options, name) for name in names} | {
             "catches": self.catches,
             "surveys": self.surveys,
             "trend": self.trends,
@@ -120,7 +124,7 @@ class Stock:
     def __repr__(self) -> str:
         return f"<Stock {self.name!r}>"
 
-    def _read(self, kind: str, listener: Callable[[str], None]) -> list[Any]:
+    def _read(self, kind: str) -> list[Any]:
         given, data = entries(self._keys, kind), []
         if not given and kind != "sex_ratios":
             raise HumpbackError(f"The stock has no {kind}. Add the line '{kind}: FILE'.")
@@ -128,39 +132,53 @@ class Stock:
         alone = len(given) == 1 and self.options.scale_prior is None
         for position, entry in enumerate(given):
             place = f"{kind}, series {position + 1}" if position else kind
-            spelling = _under(place, self._spellings.get((kind, position), as_key))
-            reading = self.files.read(
-                kind, entry, alone=alone, spelling=spelling, listener=listener
-            )
+            spelling = _under(place, self._spellings.get((kind, position), _as_key))
+            reading = self.files.read(kind, entry, alone, spelling)
             data.append(reading.data)
-            for receipt in reading.receipts:
-                place = self.files.without_folders(receipt.place)
-                details = receipt.data | {"file": place}
-                self.receipts += (replace(receipt, place=place, data=details),)
+            self.receipts += tuple(reading.receipts)
         return data
 
-    def _make_scenarios(self, notes: list[str]) -> None:
-        scenarios, known = nested(self._keys, "scenarios"), set(notes)
+    def _check_the_years(self) -> None:
+        caught = np.concatenate([series.years for series in self.catches])
+        surveyed = self.surveys.years
+        if max(surveyed.min() - caught.max(), caught.min() - surveyed.max()) > LONGEST_GAP:
+            raise HumpbackError(
+                f"The catches are for {caught.min()}-{caught.max()} and the surveys for "
+                f"{surveyed.min()}-{surveyed.max()}, more than {LONGEST_GAP} years apart. "
+                "Check that the years are written in full."
+            )
+        if surveyed.min() < caught.min() and self.options.start_year is None:
+            note(
+                f"The survey of {surveyed.min()} precedes the catches, which begin in "
+                f"{caught.min()}. The model starts early enough to include it."
+            )
+        if caught.max() + 1 < surveyed.max():
+            note(f"The catches end in {caught.max()}, and count as zero afterwards.")
+        if self.options.two_sex is None and any(each.males is not None for each in self.catches):
+            note("The catches are by sex, but the two-sex model was not asked for.")
+
+    def _scenarios(self, known: set[str]) -> Iterator[tuple[str, "Stock"]]:
+        """Each scenario, with a note of anything that is not `known` of the base."""
+        scenarios = nested(self._keys, "scenarios")
         for name in scenarios:
-            own: list[str] = []
-            with in_scenario(name), speaking(as_key, own.append):
-                changes = nested(scenarios, name) | {"name": name, "scenarios": None}
-                self.scenarios[name] = Stock(changed(self._keys, changes), files=self.files)
-            notes += [f"In {quoted(name)}: {text}" for text in own if text not in known]
-
-
-def checked_model(stock: Stock, **changes: Any) -> StockModel:
-    """Raise whatever `assess` would raise of this stock before it began to fit."""
-    options = replace(stock.options, **changes)
-    return StockModel(stock.catches, stock.surveys, stock.trends, stock.sex_ratios, options)
+            changes = nested(scenarios, name) | {"name": name, "scenarios": None}
+            notes: list[str] = []
+            with in_scenario(name), speaking(_as_key, notes.append):
+                scenario = Stock(changed(self._keys, changes), files=self.files)
+            for text in notes:
+                if text not in known:
+                    note(f"In {quoted(name)}: {text}")
+            yield name, scenario
 
 
 def repeatable(stock: Stock, moved: Callable[[Path], str]) -> str:
     """The text of a stock file that gives the same results, from files that have been moved."""
-    keys = {key: value for key, value in stock.settings.items() if key not in declared.WRITTEN}
+    given = stock.settings | {"format": FORMAT, "report": None, "export": None}
     if isinstance(stock.options.r_max, Unstated):
-        del keys["r_max"]  # once written down, it would cut off r_prior
-    return f"{REPORT_HEADING}\n{as_yaml(with_paths(keys, moved))}"
+        given["r_max"] = None  # once written down, it would cut off r_prior
+    keys = stated({key: given.get(key) for key in ("format", "name", *KEYS)})
+    heading = "# Repeat this report with: humpback assess stock.yml --report again"
+    return f"{heading}\n{as_yaml(with_paths(keys, moved))}\n"
 
 
 @contextmanager
@@ -191,12 +209,17 @@ def read_stock(path: str | os.PathLike[str]) -> Stock:
     HumpbackError
         If a key is misspelt, or a file is unreadable or ambiguous.
     """
-    return Stock(read_keys(Path(os.path.expanduser(path))))
+    return Stock(read_keys(as_path(path)))
 
 
 def example_stock() -> Stock:
     """Return the book's example: breeding stock D, in a constant environment, with exact CVs."""
     return read_stock(EXAMPLE)
+
+
+def _as_key(kind: str, name: str, value: str | bool) -> str:
+    """An option as it is written in a stock file."""
+    return f"`{as_yaml({name: value})}` under {kind}"
 
 
 def _under(place: str, spelling: Spelling) -> Spelling:
@@ -222,26 +245,3 @@ def _two_sex(keys: Keys) -> TwoSex | None:
         as_printed="as_printed" in choices,
         deaths=choices.get("deaths", TwoSex.deaths),
     )
-
-
-def _notes_on_the_years(
-    catches: list[Catches], surveys: Surveys, options: AssessmentSettings
-) -> list[str]:
-    caught, surveyed = np.concatenate([series.years for series in catches]), surveys.years
-    if max(surveyed.min() - caught.max(), caught.min() - surveyed.max()) > LONGEST_GAP:
-        raise HumpbackError(
-            f"The catches are for {caught.min()}-{caught.max()} and the surveys for "
-            f"{surveyed.min()}-{surveyed.max()}, more than {LONGEST_GAP} years apart. "
-            "Check that the years are written in full."
-        )
-    notes = []
-    if surveyed.min() < caught.min() and options.start_year is None:
-        notes.append(
-            f"The survey of {surveyed.min()} precedes the catches, which begin in {caught.min()}. "
-            "The model starts early enough to include it."
-        )
-    if caught.max() + 1 < surveyed.max():
-        notes.append(f"The catches end in {caught.max()}, and count as zero afterwards.")
-    if options.two_sex is None and any(series.males is not None for series in catches):
-        notes.append("The catches are by sex, but the two-sex model was not asked for.")
-    return notes
