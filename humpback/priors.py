@@ -15,6 +15,7 @@ from humpback.lognormal import log_sd
 # A number, (low, high), a Prior, a SciPy distribution or a sample.
 PriorLike: TypeAlias = Any
 
+_ENDS = ("low", "high")
 _SMALLEST_SAMPLE = 20
 _TAIL = 1e-9  # an unbounded prior ends where this much of it is left
 
@@ -101,7 +102,24 @@ def _forms(family: str) -> list[_Family]:
 def parameter_names(family: str) -> list[str]:
     """All that a prior of this family can be given."""
     own = [name for form in _forms(family) for name in form.parameters]
-    return list(dict.fromkeys([*own, "low", "high"]))
+    return list(dict.fromkeys([*own, *_ENDS]))
+
+
+def _checked_parameter(family: str, name: str, value: Any) -> float | tuple[float, ...]:
+    label = f"the {family} prior's {name}"
+    if name in ("meanlog", "edges") or (family, name) == ("normal", "mean"):
+        values = checked(label, value)
+    elif name in _ENDS and (family, name) != ("log_uniform", "low"):
+        values = checked(label, value, at_least=0)
+    else:
+        values = checked(label, value, above=0)
+    if name in ("edges", "weights"):
+        if values.ndim != 1:
+            raise HumpbackError(f"{label} must be a list")
+        return tuple(values.tolist())
+    if values.ndim:
+        raise HumpbackError(f"{label} must be one number")
+    return float(values)
 
 
 @dataclass(frozen=True, init=False, repr=False)
@@ -137,50 +155,41 @@ class Prior:
     ) -> None:
         if not isinstance(family, str) or family not in FAMILIES:
             raise HumpbackError(f"a prior's family is one of {', '.join(FAMILIES)}; not {family!r}")
-        forms, ends = [form.parameters for form in _forms(family)], {"low": low, "high": high}
-        given = parameters | {name: end for name, end in ends.items() if end is not None}
-        if not any(set(needed) <= set(given) <= {*needed, *ends} for needed in forms):
+        forms = [form.parameters for form in _forms(family)]
+        given = _with_ends(parameters, low, high)
+        if not any(set(needed) <= set(given) <= {*needed, *_ENDS} for needed in forms):
             takes = ", or ".join(" and ".join(needed) for needed in forms)
             raise HumpbackError(
                 f"a {family} prior takes {takes}, but was given {', '.join(given) or 'nothing'}"
             )
-        for name, value in given.items():
-            label = f"the {family} prior's {name}"
-            if name in ("meanlog", "edges") or (family, name) == ("normal", "mean"):
-                values = checked(label, value)
-            elif name in ends and (family, name) != ("log_uniform", "low"):
-                values = checked(label, value, at_least=0)
-            else:
-                values = checked(label, value, above=0)
-            if values.ndim != (listed := name in ("edges", "weights")):
-                raise HumpbackError(f"{label} must be {'a list' if listed else 'one number'}")
-            given[name] = tuple(values.tolist()) if listed else float(values)
+        given = {name: _checked_parameter(family, name, value) for name, value in given.items()}
         if given.get("low", -np.inf) > given.get("high", np.inf):
             raise HumpbackError(f"the {family} prior's low is above its high")
         if family == "histogram":
             widths = np.diff(given["edges"])
             if not 0 < widths.size == np.size(given["weights"]) or (widths <= 0).any():
                 raise HumpbackError("a histogram prior needs rising edges, and one weight fewer")
-        for name in ends:
+        for name in _ENDS:
             object.__setattr__(self, name, given.pop(name, None))
         object.__setattr__(self, "family", family)
         object.__setattr__(self, "parameters", given)
 
-    def _arguments(self) -> dict[str, Any]:
-        ends = {"low": self.low, "high": self.high}
-        return {**self.parameters, **{name: end for name, end in ends.items() if end is not None}}
-
     def __hash__(self) -> int:
-        return hash((self.family, frozenset(self._arguments().items())))
+        return hash((self.family, self.low, self.high, frozenset(self.parameters.items())))
 
     def __repr__(self) -> str:
-        return (
-            f"Prior({self.family!r}, {', '.join(f'{k}={v}' for k, v in self._arguments().items())})"
-        )
+        given = _with_ends(self.parameters, self.low, self.high)
+        arguments = ", ".join(f"{name}={value}" for name, value in given.items())
+        return f"Prior({self.family!r}, {arguments})"
+
+
+def _with_ends(own: Mapping[str, Any], low: float | None, high: float | None) -> dict[str, Any]:
+    ends = {"low": low, "high": high}
+    return {**own, **{name: end for name, end in ends.items() if end is not None}}
 
 
 def _evaluate(prior: Prior, function: str, x: Values) -> Values:
-    given = {**vars(prior), **prior.parameters}
+    given = _with_ends(prior.parameters, prior.low, prior.high)
     form = next(form for form in _forms(prior.family) if form.parameters[0] in given)
     return getattr(form, function)(x, *(given[name] for name in form.parameters))
 
@@ -195,46 +204,48 @@ class Distribution:
     def __init__(
         self, name: str, given: PriorLike, low: float, high: float, *, cut: bool = False
     ) -> None:
-        self._cdf: Callable[[Values], Values]
-        self._quantile: Callable[[Values], Values]
         given = as_prior(name, given)
         self.uniform = isinstance(given, Prior) and given.family == "uniform"
-        own = stated_bounds(name, given)
+        own_low, own_high = own = stated_bounds(name, given)
         if not cut:
             checked(name, [end for end in own if end is not None], at_least=low, at_most=high)
-        self.low = float(low if own[0] is None else max(own[0], low))
-        self.high = float(high if own[1] is None else min(own[1], high))
-        self.fixed, self.lost = self.low == self.high, 0.0
+        self.low = float(low if own_low is None else max(own_low, low))
+        self.high = float(high if own_high is None else min(own_high, high))
+        self.fixed = self.low == self.high
         if self.fixed:
-            if low < high and own[0] != own[1]:  # the prior only touches the range
-                self.lost = 1.0
+            only_touches_the_range = low < high and own_low != own_high
+            self.lost = 1.0 if only_touches_the_range else 0.0
             return
         if isinstance(given, Prior):
             self._cdf, self._quantile = (partial(_evaluate, given, f) for f in ("cdf", "quantile"))
         else:
             self._cdf, self._quantile = given.cdf, getattr(given, "ppf", None) or given.icdf
-        with np.errstate(all="ignore"):
-            try:
-                self._below, above = (
-                    float(self._cdf(np.float64(x))) for x in (self.low, self.high)
-                )
-            except (TypeError, ValueError):
-                raise HumpbackError(
-                    f"{name} must be one distribution, with its parameters"
-                ) from None
-            self._mass = above - self._below
-            if not self._mass > _TAIL:
-                raise HumpbackError(
-                    f"{name} has no probability between {self.low:.10g} and {self.high:.10g}"
-                )
-            first = 0.0 if own[0] is None else float(self._cdf(np.float64(own[0])))
-            last = 1.0 if own[1] is None else float(self._cdf(np.float64(own[1])))
-            self.lost = 1 - self._mass / (last - first)
-            if not self.uniform:
-                ends, tails = self.quantile(np.array([[0, 1], [_TAIL, 1 - _TAIL]]))
-                self.low = self.low if own[0] is not None else float(ends[0])
-                if own[1] is None:
-                    self.high = float(tails[1] if above == 1 and ends[1] == high else ends[1])
+
+        self._below, above = self._share_below(name, self.low), self._share_below(name, self.high)
+        self._mass = above - self._below
+        if not self._mass > _TAIL:
+            raise HumpbackError(
+                f"{name} has no probability between {self.low:.10g} and {self.high:.10g}"
+            )
+        first = 0.0 if own_low is None else self._share_below(name, own_low)
+        last = 1.0 if own_high is None else self._share_below(name, own_high)
+        self.lost = 1 - self._mass / (last - first)
+
+        # Where the prior states no bound, it may end well inside the range.
+        if own_low is None or own_high is None:
+            with np.errstate(all="ignore"):
+                start, tail, end = self.quantile(np.array([0, 1 - _TAIL, 1])).tolist()
+            if own_low is None:
+                self.low = start
+            if own_high is None:
+                self.high = tail if above == 1 and end == high else end
+
+    def _share_below(self, name: str, x: float) -> float:
+        try:
+            with np.errstate(all="ignore"):
+                return float(self._cdf(np.float64(x)))
+        except (TypeError, ValueError):
+            raise HumpbackError(f"{name} must be one distribution, with its parameters") from None
 
     def quantile(self, u: Floats) -> Floats:
         if self.fixed:

@@ -7,6 +7,7 @@ import numpy as np
 from humpback.arrays import Floats, Years
 from humpback.models.two_sex import TwoSex, female_share, split_by_sex
 from humpback.observations.catches import Catches, multiplier_prior
+from humpback.observations.columns import within
 from humpback.priors import Distribution, Prior
 
 
@@ -35,39 +36,44 @@ class CatchHistory:
         self.most = np.zeros((2, years.size))
         self._factors: list[tuple[str, str]] = []  # the names of each pair of components' m and t
         components = []
+
+        def add(ends: Floats, multiplier: str, position: str, greatest_multiplier: float) -> None:
+            components.append(ends)
+            self._factors.append((multiplier, position))
+            self.most += ends[1] * greatest_multiplier
+
         for series, label in zip(catches, labels, strict=True):
-            ends, used = np.zeros((2, 2, years.size)), series.years >= years[0]
-            for end, total in enumerate((series.total, highest(series))):
-                # With even catches, the two-sex model is exactly the model without sexes.
-                by_sex = total / 2 if share is None else split_by_sex(series, total, share)
-                ends[end][:, series.years[used] - years[0]] = by_sex[..., used]
-            mean, sd = series.multiplier, series.multiplier_sd
             usual, position = f"multiplier ({label})", f"position ({label})"
+            mean, sd = series.multiplier, series.multiplier_sd
             prior = Prior("normal", mean=mean, sd=sd) if sd else mean
             self.priors[usual] = Distribution(usual, prior, 0, np.inf)
             self.centres[usual] = mean
-            self.priors[position] = Distribution(
-                position, 0.5 if series.high is None else (0, 1), 0, 1
-            )
+            between = 0.5 if series.high is None else (0, 1)
+            self.priors[position] = Distribution(position, between, 0, 1)
+
+            ends = _low_and_high(series, share, years)
             for (first, last), prior in series.period_multipliers.items():
-                name, within = (
-                    f"multiplier ({label}, {first}-{last})",
-                    (years >= first) & (years <= last),
-                )
+                name, inside = f"multiplier ({label}, {first}-{last})", within(years, (first, last))
                 self.priors[name] = multiplier_prior(prior)
-                self._factors.append((name, position))
-                components.append(ends * within)
-                self.most += ends[1] * within * self.priors[name].high
-                ends[..., within] = 0
-            self._factors.append((usual, position))
-            components.append(ends)
-            self.most += ends[1] * (mean + 5 * sd)
+                add(ends * inside, name, position, self.priors[name].high)
+                ends[..., inside] = 0
+            add(ends, usual, position, mean + 5 * sd)
         self.components = np.concatenate(components)
 
     def amounts(self, values: Mapping[str, Floats]) -> Floats:
         """Return each draw's amount of each component."""
         pairs = ((values[m], values[t]) for m, t in self._factors)
         return np.array([m * share for m, t in pairs for share in (1 - t, t)])
+
+
+def _low_and_high(series: Catches, share: float | None, years: Years) -> Floats:
+    """Return both series by sex and year, with `share` of the unsexed female. None means even."""
+    ends, used = np.zeros((2, 2, years.size)), series.years >= years[0]
+    for end, total in zip(ends, (series.total, highest(series)), strict=True):
+        # With even catches, the two-sex model is exactly the model without sexes.
+        by_sex = total / 2 if share is None else split_by_sex(series, total, share)
+        end[:, series.years[used] - years[0]] = by_sex[..., used]
+    return ends
 
 
 def highest(series: Catches) -> Floats:

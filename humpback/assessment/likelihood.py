@@ -60,8 +60,11 @@ class Observations:
     def until(self, year: int) -> "Observations":
         """Return what had been observed by this year."""
         trends = [trend for trend in self.trends if trend.last_year <= year]
-        samples = [sample.to_frame().query(f"year <= {year}") for sample in self.sex_ratios]
-        ratios = [SexRatios(t.pop("year"), **t) for t in samples if len(t)]
+        ratios = []
+        for sample in self.sex_ratios:
+            early = sample.to_frame()[sample.years <= year]
+            if len(early):
+                ratios.append(SexRatios(early["year"], **early.drop(columns="year")))
         return replace(self.select(self.surveys.years <= year), trends=trends, sex_ratios=ratios)
 
     @cached_property
@@ -84,9 +87,8 @@ class Observations:
 
     @property
     def count(self) -> int:
-        return (
-            self.surveys.years.size + len(self.trends) + sum(s.years.size for s in self.sex_ratios)
-        )
+        ratios = sum(sample.years.size for sample in self.sex_ratios)
+        return self.surveys.years.size + len(self.trends) + ratios
 
     @property
     def informative(self) -> int:

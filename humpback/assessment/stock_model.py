@@ -95,14 +95,15 @@ class StockModel:
 
     def fingerprint(self) -> bytes:
         """Equal for two models that differ only in their spelling, or in how they are sampled."""
-        data, components, levels = self.data, self.history.components, np.linspace(0.01, 0.99, 9)
+        data, components = self.data, self.history.components
         observed = [each.to_frame().to_dict() for each in (data.surveys, *data.sex_ratios)]
         matrices = {name: m.tolist() for name, m in data.surveys.log_covariance.items()}
-        off = _NO_EFFECT | dict.fromkeys(data.extra_cv_rows.values(), 0)
+
+        no_effect = _NO_EFFECT | dict.fromkeys(data.extra_cv_rows.values(), 0)
         priors = {
-            name: prior.quantile(levels).tolist()
+            name: prior.quantile(np.linspace(0.01, 0.99, 9)).tolist()
             for name, prior in self.priors.items()
-            if not (prior.fixed and prior.low == off.get(name))
+            if not (prior.fixed and prior.low == no_effect.get(name))
         }
         catches = [priors.pop(name) for name in self.history.priors]  # whatever they are called
         periods = {name: years for name, years in self.sea.periods.items() if name in priors}
@@ -168,7 +169,8 @@ class StockModel:
             )
 
     def _notes(self) -> list[str]:
-        notes, start = [], self.timeline.start
+        notes = []
+        start = self.timeline.start
         if ignored := sum(highest(s)[s.years < start].sum() for s in self.catches):
             notes.append(
                 f"The model starts in {start}, so earlier catches ({ignored:,.0f} whales) "

@@ -9,8 +9,9 @@ from humpback.arrays import Years
 from humpback.assessment.catch_history import highest
 from humpback.assessment.likelihood import Observations
 from humpback.assessment.settings import AssessmentSettings
-from humpback.errors import HumpbackError, checked_integer
-from humpback.observations import LAST_YEAR, MAX_YEARS, Catches
+from humpback.errors import HumpbackError
+from humpback.observations import MAX_YEARS, Catches
+from humpback.observations.columns import checked_year
 
 
 @dataclass(frozen=True)
@@ -64,5 +65,4 @@ def timeline_of(
 
 
 def _year(name: str, given: int | None, default: int) -> int:
-    chosen = default if given is None else given
-    return checked_integer(name, chosen, at_least=0, at_most=LAST_YEAR)
+    return checked_year(name, default if given is None else given)

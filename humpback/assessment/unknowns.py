@@ -1,6 +1,6 @@
 """Turn an assessment's settings into a checked prior for each unknown."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Collection, Mapping, Sequence
 
 from humpback.assessment.settings import AssessmentSettings, Unstated
 from humpback.errors import HumpbackError, checked
@@ -13,6 +13,9 @@ from humpback.priors import Distribution, PriorLike, stated_bounds
 ABUNDANCE = "prior_year_abundance"
 _MSY_LEVELS = (0.37, 0.95)  # z falls to 0 at 1/e, and passes 100 just above these
 _MOST_CAPACITY, _MOST_SCALE = 100, 1e12
+
+# The name of each series' unknown, and the prior that goes with each name.
+_BySeries = tuple[dict[str, str], dict[str, Distribution]]
 
 
 def shape_prior(settings: AssessmentSettings) -> tuple[dict[str, Distribution], float]:
@@ -89,41 +92,39 @@ def _positive(name: str, given: PriorLike, most: float) -> Distribution:
     return prior
 
 
-def extra_cv_priors(
-    given: PriorLike, surveys: Surveys
-) -> tuple[dict[str, str], dict[str, Distribution]]:
-    """Return the name of each series' extra CV, and the prior that goes with each name."""
-    series = list(dict.fromkeys(surveys.series.tolist()))
+def extra_cv_priors(given: PriorLike, surveys: Surveys) -> _BySeries:
     if given is None:
         return {}, {}
+    series = surveys.series.tolist()
     if not isinstance(given, Mapping):
         prior = Distribution("extra_cv", given, 0, MAX_CV)
         return dict.fromkeys(series, "extra_cv"), {"extra_cv": prior}
-    _check_names("extra_cv", given, series, "the surveys have")
-    rows = {name: f"extra_cv ({name})" for name in series if name in given}
+    named = _in_order("extra_cv", given, series, "the surveys have")
+    rows = {name: f"extra_cv ({name})" for name in named}
     return rows, {row: Distribution(row, given[name], 0, MAX_CV) for name, row in rows.items()}
 
 
-def scale_priors(
-    given: PriorLike, surveys: Surveys
-) -> tuple[dict[str, str], dict[str, Distribution]]:
-    """The same for the scales of relative series, of which each has its own."""
-    series = list(dict.fromkeys(surveys.series[surveys.kind == "relative"].tolist()))
+def scale_priors(given: PriorLike, surveys: Surveys) -> _BySeries:
+    """Unlike an extra CV, a scale is never shared."""
     if given is None:
         return {}, {}
+    series = surveys.series[surveys.kind == "relative"].tolist()
     if not series:
         raise HumpbackError("scale_prior is for a relative series, and the surveys have none")
     if not isinstance(given, Mapping):
         given = dict.fromkeys(series, given)
-    _check_names("scale_prior", given, series, "the relative series are")
-    rows = {name: f"scale ({name})" for name in series if name in given}
+    named = _in_order("scale_prior", given, series, "the relative series are")
+    rows = {name: f"scale ({name})" for name in named}
     return rows, {row: _positive(row, given[name], _MOST_SCALE) for name, row in rows.items()}
 
 
-def _check_names(option: str, given: Mapping[str, PriorLike], series: list[str], are: str) -> None:
-    if unknown := [name for name in given if name not in series]:
-        known = ", ".join(map(repr, series))
-        raise HumpbackError(f"{option} names the series {unknown[0]!r}, but {are} {known}")
+def _in_order(option: str, named: Collection[str], series: list[str], are: str) -> list[str]:
+    """Return the series that an option has `named`, in the order of the surveys."""
+    known = dict.fromkeys(series)
+    if unknown := [name for name in named if name not in known]:
+        listed = ", ".join(map(repr, known))
+        raise HumpbackError(f"{option} names the series {unknown[0]!r}, but {are} {listed}")
+    return [name for name in known if name in named]
 
 
 def abundance_prior(given: PriorLike) -> Distribution:

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from humpback.arrays import Floats, Values, Years
+from humpback.observations.columns import within
 
 
 @dataclass(frozen=True)
@@ -29,5 +30,5 @@ class Sea:
         """Return the share left after a die-off, which kills `m` after growth and the catch."""
         dying = np.zeros(np.shape(years), bool)
         if self.die_off:
-            dying = np.asarray((years >= self.die_off[0]) & (years <= self.die_off[1]))
+            dying = within(years, self.die_off)
         return np.where(dying[..., np.newaxis], 1 - m, 1.0)

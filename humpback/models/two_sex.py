@@ -12,7 +12,7 @@ import numpy as np
 from humpback.arrays import Floats, Values
 from humpback.errors import HumpbackError, checked
 from humpback.observations import LAST_YEAR, Catches
-from humpback.observations.columns import checked_period
+from humpback.observations.columns import checked_period, within
 
 MALES, FEMALES = 0, 1
 
@@ -47,9 +47,8 @@ class TwoSex:
 
     def __post_init__(self) -> None:
         if self.ratio_period is not None:
-            object.__setattr__(
-                self, "ratio_period", checked_period("ratio_period", self.ratio_period)
-            )
+            period = checked_period("ratio_period", self.ratio_period)
+            object.__setattr__(self, "ratio_period", period)
         deaths = checked(
             "deaths (a yearly share: 0.04, not 4%)", self.deaths, at_least=0, at_most=0.5
         )
@@ -71,17 +70,18 @@ def surveyed(males: Values, females: Values, p: Values) -> Values:
 
 def female_share(catches: Sequence[Catches], period: tuple[int, int] | None) -> float:
     """Return the share of females among the whales that were sexed in `period`."""
-    first, last = period or (0, LAST_YEAR)
     males = females = 0.0
     for series in catches:
         if series.males is not None and series.females is not None:
-            within = (series.years >= first) & (series.years <= last)
-            males += series.males[within].sum()
-            females += series.females[within].sum()
+            used = within(series.years, period or (0, LAST_YEAR))
+            males += series.males[used].sum()
+            females += series.females[used].sum()
     if males + females > 0:
         return females / (males + females)
     if period is not None:
-        raise HumpbackError(f"no catch of {first}-{last} is sexed, so it gives no sex ratio")
+        raise HumpbackError(
+            f"no catch of {period[0]}-{period[1]} is sexed, so it gives no sex ratio"
+        )
     return 0.5
 
 

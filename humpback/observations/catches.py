@@ -16,6 +16,7 @@ from humpback.observations.columns import (
     checked_years,
     counts,
     numbers,
+    within,
 )
 from humpback.priors import Distribution, PriorLike
 
@@ -99,8 +100,8 @@ class Catches(Columns):
     def mean_multiplier(self) -> Floats:
         """The mean of m in each year."""
         mean = np.full(self.years.size, self.multiplier)
-        for (first, last), prior in self.period_multipliers.items():
-            mean[(self.years >= first) & (self.years <= last)] = multiplier_prior(prior).mean
+        for period, prior in self.period_multipliers.items():
+            mean[within(self.years, period)] = multiplier_prior(prior).mean
         return mean
 
     @property

@@ -70,8 +70,17 @@ class Columns:
         return html_table(self.to_frame(), "{:,.6g}".format)
 
 
+def checked_year(name: str, year: float, earliest: int = 0) -> int:
+    return checked_integer(name, year, at_least=earliest, at_most=LAST_YEAR)
+
+
 def checked_period(name: str, period: ArrayLike) -> tuple[int, int]:
     if (ends := checked(name, period)).shape != (2,):
         raise HumpbackError(f"{name} must be a first and a last year")
-    first = checked_integer(f"{name}'s first year", ends[0], at_least=0, at_most=LAST_YEAR)
-    return first, checked_integer(f"{name}'s last year", ends[1], at_least=first, at_most=LAST_YEAR)
+    first = checked_year(f"{name}'s first year", ends[0])
+    return first, checked_year(f"{name}'s last year", ends[1], first)
+
+
+def within(years: Years | int, period: tuple[int, int]) -> NDArray[np.bool_]:
+    """Return which `years` lie in a period, of which both ends count."""
+    return np.asarray((years >= period[0]) & (years <= period[1]))

@@ -7,14 +7,7 @@ from numpy.typing import ArrayLike
 
 from humpback.arrays import Floats, Years
 from humpback.errors import HumpbackError
-from humpback.observations.columns import (
-    MAX_CV,
-    MIN_CV,
-    Columns,
-    checked_years,
-    counts,
-    numbers,
-)
+from humpback.observations.columns import MAX_CV, MIN_CV, Columns, checked_years, counts, numbers
 
 
 @dataclass(frozen=True, eq=False, init=False)

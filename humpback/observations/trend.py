@@ -4,12 +4,8 @@ from dataclasses import dataclass
 
 import pandas as pd
 
-from humpback.errors import checked, checked_integer
-from humpback.observations.columns import (
-    LAST_YEAR,
-    MIN_CV,
-    Columns,
-)
+from humpback.errors import checked
+from humpback.observations.columns import MIN_CV, Columns, checked_year
 
 
 @dataclass(frozen=True)
@@ -37,15 +33,10 @@ class Trend(Columns):
     df: float | None = None
 
     def __post_init__(self) -> None:
-        first = checked_integer(
-            "the trend's first year", self.first_year, at_least=0, at_most=LAST_YEAR
-        )
-        last = checked_integer(
-            "the trend's last year", self.last_year, at_least=first + 1, at_most=LAST_YEAR
-        )
+        first = checked_year("the trend's first year", self.first_year)
         self._set(
             first_year=first,
-            last_year=last,
+            last_year=checked_year("the trend's last year", self.last_year, first + 1),
             rate=float(checked("the trend's rate per year", self.rate, above=-1, below=1)),
             se=float(checked("the trend's SE", self.se, at_least=MIN_CV, below=1)),
         )

@@ -113,8 +113,9 @@ def new_streams(rng: np.random.Generator, count: int) -> Years:
 
 def dynamics(model: StockModel, values: dict[str, Floats], streams: Years | None) -> Dynamics:
     """Return what moves each draw's stock, with any shocks drawn from their prior."""
-    r, components, years, sea = values["r"], model.history.components, model.years, model.sea
-    start, end = (year - int(years[0]) for year in (model.timeline.start, model.timeline.end))
+    r, components = values["r"], model.history.components
+    years, sea = model.years, model.sea
+    start = model.timeline.start - int(years[0])
     factors = capacities = np.empty((0, r.size))
     if model.variable:
         assert streams is not None
@@ -139,7 +140,7 @@ def dynamics(model: StockModel, values: dict[str, Floats], streams: Years | None
         factors=factors,
         capacities=capacities,
         resting=resting,
-        end=end,
+        end=model.timeline.end - int(years[0]),
         as_printed=sexes.as_printed,
         deaths=sexes.deaths,
     )
@@ -183,7 +184,8 @@ def run(
 ) -> Runs:
     """Solve for K at each point of the unit cube, starting from `guess` if there is one."""
     values = parameters(model, points)
-    moves, prior_year = dynamics(model, values, streams), model.prior_year - int(model.years[0])
+    moves = dynamics(model, values, streams)
+    prior_year = model.prior_year - int(model.years[0])
     K, outcome = solve_for_capacity(moves, values[ABUNDANCE], prior_year, guess)
     years = needed_years(model)
     paths, lowest = paths_of(moves, K, years - model.years[0], model.years.size - 1)

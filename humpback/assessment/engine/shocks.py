@@ -32,11 +32,14 @@ def guided_run(
     sightings: Sightings, points: Floats, streams: Years, K: Floats | None = None
 ) -> runs.Runs:
     """Like `runs.run`, or with `K` like `runs.rerun`, but drawn as described above."""
-    model, anchor = sightings.model, sightings.anchor
-    values, first, surveys = runs.parameters(model, points), int(model.years[0]), model.data.surveys
-    moves, start = runs.dynamics(model, values, streams), anchor - first
+    model, surveys = sightings.model, sightings.model.data.surveys
+    values = runs.parameters(model, points)
+    moves = runs.dynamics(model, values, streams)
+    first = int(model.years[0])
+    start = sightings.anchor - first
     # The coordinate's logit is the logarithm of abundance over the nearest estimate of its size.
-    nearest = np.where(model.data.sets_the_size, np.abs(surveys.years - anchor), np.inf).argmin()
+    distance = np.abs(surveys.years - sightings.anchor)
+    nearest = np.where(model.data.sets_the_size, distance, np.inf).argmin()
     estimate = surveys.estimate[nearest] / model.data.scale(surveys.series[nearest], values)
     place = points[:, -1]
     target = estimate * place / (1 - place)
@@ -105,14 +108,11 @@ class _Guide:
             if year:
                 # Average over this year's shock, and then step back through the model.
                 form -= row[:, np.newaxis] * (row * (self.s**2 / (1 + self.s**2 * row[0])))
-                expected, nudged = (
-                    self._step(path[year - 1] * factor, year - 1).sum(axis=0)
-                    for factor in (1, np.exp(_NUDGE))
-                )
-                lasting, drift = (
-                    np.log(nudged / expected) / _NUDGE,
-                    np.log(expected / path[year].sum(axis=0)),
-                )
+                before = path[year - 1]
+                expected = self._step(before, year - 1).sum(axis=0)
+                nudged = self._step(before * np.exp(_NUDGE), year - 1).sum(axis=0)
+                lasting = np.log(nudged / expected) / _NUDGE
+                drift = np.log(expected / path[year].sum(axis=0))
                 for side in (form, form.swapaxes(0, 1)):
                     side[-1] += drift * side[0]
                     side[0] *= lasting
@@ -139,7 +139,8 @@ class _Guide:
         """
         rows, form = self._look_ahead(path)
         offsets, log_density = self._offsets(form, noise[self.length :])
-        new, shocks, log_ratio = path.copy(), np.empty((self.length, self.K.size)), -log_density
+        new, shocks = path.copy(), np.empty((self.length, self.K.size))
+        log_ratio = -log_density
         for year in range(self.length):
             expected, row = self._step(new[year], year), rows[year + 1]
             departure = np.log(expected.sum(axis=0) / path[year + 1].sum(axis=0))

@@ -77,9 +77,8 @@ class Sightings:
                 precision = 1 / (variance - self._shared[name])
                 key = surveys.years[row] - self.anchor, self._offsets.get(name, 0)
                 precisions[key] = precisions[key] + precision
-                totals[key] = totals[key] + precision * (
-                    np.log(surveys.estimate[row] / scale) - level
-                )
+                log_estimate = np.log(surveys.estimate[row] / scale) - level
+                totals[key] = totals[key] + precision * log_estimate
         found = defaultdict(list)
         for (year, offset), precision in precisions.items():
             mean = totals[year, offset] / precision
