@@ -50,8 +50,20 @@ def checked(
     return values
 
 
+def checked_number(name: str, value: ArrayLike, **limits: float) -> float:
+    """Return `value` as a float, once it is one finite number within the limits of `checked`."""
+    values = checked(name, value, **limits)
+    if values.ndim:
+        raise HumpbackError(f"{name} must be one number")
+    return float(values)
+
+
 def checked_integer(name: str, value: float, *, at_least: int, at_most: int) -> int:
     """Return `value` as an int, once it is a whole number within the limits."""
-    if not float(checked(name, value, at_least=at_least, at_most=at_most)).is_integer():
+    if not checked_number(name, value, at_least=at_least, at_most=at_most).is_integer():
         raise HumpbackError(f"{name} must be a whole number, not {value}")
     return int(value)
+
+
+def checked_seed(seed: int) -> int:
+    return checked_integer("the seed", seed, at_least=0, at_most=2**64)

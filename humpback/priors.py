@@ -9,7 +9,7 @@ import numpy as np
 import scipy  # its subpackages load on first use
 
 from humpback.arrays import Floats, Values
-from humpback.errors import HumpbackError, checked
+from humpback.errors import HumpbackError, checked, checked_number
 from humpback.lognormal import log_sd
 
 # A number, (low, high), a Prior, a SciPy distribution or a sample.
@@ -106,20 +106,16 @@ def parameter_names(family: str) -> list[str]:
 
 
 def _checked_parameter(family: str, name: str, value: Any) -> float | tuple[float, ...]:
-    label = f"the {family} prior's {name}"
+    label, limits = f"the {family} prior's {name}", {"above": 0}
     if name in ("meanlog", "edges") or (family, name) == ("normal", "mean"):
-        values = checked(label, value)
+        limits = {}
     elif name in _ENDS and (family, name) != ("log_uniform", "low"):
-        values = checked(label, value, at_least=0)
-    else:
-        values = checked(label, value, above=0)
-    if name in ("edges", "weights"):
-        if values.ndim != 1:
-            raise HumpbackError(f"{label} must be a list")
-        return tuple(values.tolist())
-    if values.ndim:
-        raise HumpbackError(f"{label} must be one number")
-    return float(values)
+        limits = {"at_least": 0}
+    if name not in ("edges", "weights"):
+        return checked_number(label, value, **limits)
+    if (values := checked(label, value, **limits)).ndim != 1:
+        raise HumpbackError(f"{label} must be a list")
+    return tuple(values.tolist())
 
 
 @dataclass(frozen=True, init=False, repr=False)

@@ -12,7 +12,7 @@ from humpback.assessment.engine.importance import LEVELS, quantiles
 from humpback.assessment.outlook import Outlook
 from humpback.assessment.stocks import Census
 from humpback.assessment.tables import interval_columns
-from humpback.errors import HumpbackError, checked
+from humpback.errors import HumpbackError, checked, checked_number
 from humpback.observations import MAX_COUNT
 
 MOST_OPTIONS = 100
@@ -27,11 +27,11 @@ def checked_options(catch_option: ArrayLike) -> Floats:
 
 
 def checked_risk(risk: float) -> float:
-    return float(checked("the risk (a probability: 0.05, not 5%)", risk, above=0, below=1))
+    return checked_number("the risk (a probability: 0.05, not 5%)", risk, above=0, below=1)
 
 
 def checked_recovery_factor(factor: float) -> float:
-    return float(checked("the recovery factor", factor, at_least=0.1, at_most=1))
+    return checked_number("the recovery factor", factor, at_least=0.1, at_most=1)
 
 
 def outcome(future: Iterator[Census]) -> dict[str, float | int | None]:

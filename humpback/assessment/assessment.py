@@ -15,11 +15,11 @@ from humpback.assessment.engine.sampling import MOST_PATHS, Sample
 from humpback.assessment.engine.sobol import PILOT_DRAWS
 from humpback.assessment.outlook import Outlook
 from humpback.assessment.posterior import Posterior
-from humpback.assessment.stock_model import MAX_DRAWS, StockModel, checked_seed
+from humpback.assessment.stock_model import MAX_DRAWS, StockModel
 from humpback.assessment.stocks import Stocks
 from humpback.assessment.tables import ShownFit, residual_table, summarise
 from humpback.assessment.unknowns import ABUNDANCE
-from humpback.errors import checked_integer
+from humpback.errors import checked_integer, checked_seed
 from humpback.observations import future_catches
 
 

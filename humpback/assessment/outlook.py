@@ -8,7 +8,7 @@ from numpy.typing import ArrayLike
 from humpback.arrays import Floats
 from humpback.assessment.engine.backwards import advance
 from humpback.assessment.stocks import Census, Stocks, pooled
-from humpback.errors import HumpbackError, checked
+from humpback.errors import HumpbackError, checked_number
 from humpback.models.pella_tomlinson import Growth
 from humpback.models.two_sex import TwoSex
 
@@ -17,7 +17,7 @@ _Conditions = tuple[int, Growth, Floats]  # a year, its growth, and the factor t
 
 def checked_female_share(share: float, two_sexes: bool) -> float:
     name = "female_share (the females in the future catch)"
-    share = float(checked(name, share, at_least=0, at_most=1))
+    share = checked_number(name, share, at_least=0, at_most=1)
     if share != 0.5 and not two_sexes:
         raise HumpbackError(
             "an uneven future catch needs the two-sex model: ask for two sexes (two_sex, "

@@ -17,7 +17,7 @@ from humpback.assessment.likelihood import Observations
 from humpback.assessment.settings import AssessmentSettings
 from humpback.assessment.timeline import Timeline, timeline_of
 from humpback.assessment.unknowns import ABUNDANCE
-from humpback.errors import HumpbackError, checked, checked_integer
+from humpback.errors import HumpbackError, checked_integer, checked_number, checked_seed
 from humpback.lognormal import log_variance
 from humpback.models.two_sex import FEMALES, MALES, TwoSex
 from humpback.observations import Catches, SexRatios, Surveys, Trend
@@ -48,7 +48,7 @@ class StockModel:
         self.settings = settings
         self.draws = checked_integer("draws", settings.draws, at_least=100, at_most=MAX_DRAWS)
         self.seed = checked_seed(settings.seed)
-        self.floor = float(checked("the floor", settings.floor, at_least=0))
+        self.floor = checked_number("the floor", settings.floor, at_least=0)
         self.catches = _several("catches", catches, Catches)
         if not 1 <= len(self.catches) <= MAX_CATCH_SERIES:
             raise HumpbackError(f"give from 1 to {MAX_CATCH_SERIES} series of catches")
@@ -219,10 +219,6 @@ class StockModel:
             carried[gaps != 0] *= 10
         ample = 1.5 * max(carried.min(), 2 * estimate.max(), 2 * self.floor)
         return float(f"{ample:.2g}")
-
-
-def checked_seed(seed: int) -> int:
-    return checked_integer("the seed", seed, at_least=0, at_most=2**64)
 
 
 def _only_for(given: PriorLike, series: set[str]) -> PriorLike:

@@ -3,7 +3,7 @@
 from collections.abc import Collection, Mapping, Sequence
 
 from humpback.assessment.settings import AssessmentSettings, Unstated
-from humpback.errors import HumpbackError, checked
+from humpback.errors import HumpbackError, checked, checked_number
 from humpback.models.pella_tomlinson import check_growth, shape_for_msy_level
 from humpback.models.sea import Sea
 from humpback.observations import MAX_CV, Surveys
@@ -27,7 +27,7 @@ def shape_prior(settings: AssessmentSettings) -> tuple[dict[str, Distribution], 
         return {"msy_level": level}, shape_for_msy_level(level.high)
     given = settings.z_prior
     if given is None:
-        given = float(checked("z", settings.z, above=0, at_most=100))
+        given = checked_number("z", settings.z, above=0, at_most=100)
     z = Distribution("z_prior", given, 0, 100)
     return {"z": z}, z.high
 
@@ -38,7 +38,7 @@ def growth_prior(settings: AssessmentSettings, steepest_z: float, two_sexes: boo
     if own is not None and isinstance(r_max, Unstated):
         r_max, label = own, "r_prior's upper bound"
     check_growth(r_max, steepest_z, two_sexes, label)
-    r_min = float(checked("r_min", settings.r_min, at_least=0, at_most=r_max))
+    r_min = checked_number("r_min", settings.r_min, at_least=0, at_most=r_max)
     if given is None:
         given = (r_min, r_max)
     return Distribution("r_prior", given, r_min, float(r_max), cut=True)

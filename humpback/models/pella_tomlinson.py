@@ -9,7 +9,7 @@ import scipy
 from humpback._compiled.compilation import equation
 from humpback._compiled.vector_math import larger, power
 from humpback.arrays import Values
-from humpback.errors import HumpbackError, checked
+from humpback.errors import HumpbackError, checked_number
 from humpback.models.constants import IWC_Z as IWC_Z
 from humpback.models.two_sex import TwoSex, female_share, killed_by_sex
 from humpback.observations import Catches
@@ -144,7 +144,7 @@ def pella_tomlinson(
         If a catch takes every whale, or every whale of one sex.
     """
     check_growth(r, z, two_sex is not None)
-    K = float(checked("K", K, above=0))
+    K = checked_number("K", K, above=0)
     if two_sex is None:
         killed, choices = np.array([catches.killed / 2] * 2), TwoSex()
     else:
@@ -171,8 +171,8 @@ def greatest_rz(two_sexes: bool) -> int:
 
 def check_growth(r: float, z: float, two_sexes: bool, name: str = "r") -> None:
     """Refuse a growth rate at which the population would not settle at K."""
-    checked("z", z, above=0, at_most=100)
-    checked(f"{name} (a yearly rate: 0.1, not 10%)", r, at_least=0, at_most=1)
+    checked_number("z", z, above=0, at_most=100)
+    checked_number(f"{name} (a yearly rate: 0.1, not 10%)", r, at_least=0, at_most=1)
     limit = greatest_rz(two_sexes)
     if r * z >= limit:
         raise HumpbackError(

@@ -10,7 +10,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from humpback.arrays import Floats, Values
-from humpback.errors import HumpbackError, checked
+from humpback.errors import HumpbackError, checked, checked_number
 from humpback.observations import LAST_YEAR, Catches
 from humpback.observations.columns import checked_period, within
 
@@ -49,12 +49,9 @@ class TwoSex:
         if self.ratio_period is not None:
             period = checked_period("ratio_period", self.ratio_period)
             object.__setattr__(self, "ratio_period", period)
-        deaths = checked(
-            "deaths (a yearly share: 0.04, not 4%)", self.deaths, at_least=0, at_most=0.5
-        )
-        if deaths.ndim:
-            raise HumpbackError("deaths must be one number")
-        object.__setattr__(self, "deaths", float(deaths))
+        name = "deaths (a yearly share: 0.04, not 4%)"
+        deaths = checked_number(name, self.deaths, at_least=0, at_most=0.5)
+        object.__setattr__(self, "deaths", deaths)
         object.__setattr__(self, "as_printed", bool(self.as_printed))
         if self.p is not None:
             p = checked("p", self.p, at_least=0, at_most=1)

@@ -8,7 +8,7 @@ import pandas as pd
 from numpy.typing import ArrayLike
 
 from humpback.arrays import Floats, Years
-from humpback.errors import HumpbackError, checked, checked_integer
+from humpback.errors import HumpbackError, checked, checked_integer, checked_number
 from humpback.observations.columns import (
     MAX_YEARS,
     Columns,
@@ -90,8 +90,8 @@ class Catches(Columns):
                 raise HumpbackError(f"males and females in {wrong[0]} exceed the total catch")
         elif males is not None or females is not None:
             raise HumpbackError("catches by sex need both males and females")
-        mean = float(checked("the catch multiplier", multiplier, above=0, at_most=MAX_MULTIPLIER))
-        sd = float(checked("the catch multiplier's SD", multiplier_sd, at_least=0, at_most=mean))
+        mean = checked_number("the catch multiplier", multiplier, above=0, at_most=MAX_MULTIPLIER)
+        sd = checked_number("the catch multiplier's SD", multiplier_sd, at_least=0, at_most=mean)
         self._set(years=years, total=total, high=high, males=males, females=females)
         self._set(multiplier=mean, multiplier_sd=sd, name=str(name))
         self._set(period_multipliers=_periods(period_multipliers, years))

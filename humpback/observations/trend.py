@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import pandas as pd
 
-from humpback.errors import checked
+from humpback.errors import checked_number
 from humpback.observations.columns import MIN_CV, Columns, checked_year
 
 
@@ -37,11 +37,11 @@ class Trend(Columns):
         self._set(
             first_year=first,
             last_year=checked_year("the trend's last year", self.last_year, first + 1),
-            rate=float(checked("the trend's rate per year", self.rate, above=-1, below=1)),
-            se=float(checked("the trend's SE", self.se, at_least=MIN_CV, below=1)),
+            rate=checked_number("the trend's rate per year", self.rate, above=-1, below=1),
+            se=checked_number("the trend's SE", self.se, at_least=MIN_CV, below=1),
         )
         if self.df is not None:
-            self._set(df=float(checked("the trend's df", self.df, at_least=1, at_most=1e6)))
+            self._set(df=checked_number("the trend's df", self.df, at_least=1, at_most=1e6))
 
     def to_frame(self) -> pd.DataFrame:
         """Return one row, with the columns first_year, last_year, rate and se, and df if given."""

@@ -7,7 +7,7 @@ import pandas as pd
 from numpy.typing import ArrayLike
 
 from humpback.arrays import Floats, Years
-from humpback.errors import HumpbackError, checked, checked_integer
+from humpback.errors import HumpbackError, checked, checked_integer, checked_number
 from humpback.fitting.capacity import solve_capacity
 from humpback.lognormal import log_variance
 from humpback.models.constants import IWC_Z
@@ -78,10 +78,10 @@ def simulate_stocks(
     years = np.arange(catches.years[0], seen_in.max() + future_years + 1)
     checked("survey_years", seen_in, at_least=years[0])
     year = checked_integer("the target's year", target[0], at_least=years[0], at_most=years[-1])
-    whales = float(checked("the target's abundance", target[1], at_least=1))
+    whales = checked_number("the target's abundance", target[1], at_least=1)
     unreported = checked("unreported_cv", unreported_cv, at_least=0)
     variance = log_variance(checked("cv", cv, above=0), unreported)
-    shape = None if z is None else float(checked("z", z, above=0))
+    shape = None if z is None else checked_number("z", z, above=0)
 
     killed = pd.Series(catches.killed, catches.years).reindex(years, fill_value=0).to_numpy()
     weather = habitat.simulate(years.size, start=1, seed=seed, replicates=replicates).environment

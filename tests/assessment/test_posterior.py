@@ -126,3 +126,21 @@ def test_informative_data_give_no_warning():
 def test_each_doubt_is_raised_as_a_warning(options, warning):
     with pytest.warns(hb.AssessmentWarning, match=warning):
         hb.assess(**{"catches": CATCHES, "surveys": PRECISE, "draws": 2000} | options)
+
+
+@pytest.mark.parametrize(
+    "attempt",
+    [
+        lambda _, two: hb.assess(CATCHES, SURVEYS, floor=two),
+        lambda _, two: hb.assess(CATCHES, SURVEYS, r_max=two),
+        lambda _, two: hb.assess(CATCHES, SURVEYS, z=two),
+        lambda _, two: hb.Catches(YEARS, CATCH, multiplier=two),
+        lambda _, two: hb.Trend(1990, 2000, two, 0.1),
+        lambda result, two: result.catch_limit(two),
+        lambda result, two: result.pbr(two),
+        lambda result, _: result.project(years=[10, 20]),
+    ],
+)
+def test_a_list_in_place_of_a_number_is_refused_by_name(result, attempt):
+    with pytest.raises(hb.HumpbackError, match="must be one number"):
+        attempt(result, [0.1, 0.2])
