@@ -4,7 +4,7 @@ A file passes through these steps:
 
 1. `files` and `workbooks` make rows of `cells`.
 2. `sheets`, `layout` and `reshape` find the header and the data. `opening` chooses the rows and
-   dates them by `years`. The result is a `table.Table`, which carries the user's `options`.
+   dates them by `years`. The result is a `table.Table` of `Column`s, with the user's `options`.
 3. `catch_columns`, `precision_columns` and `series` give columns their roles.
 4. `numbers` reads the cells, `units` asks whether they are whales, and `precision` makes CVs.
 5. The file is checked against itself: `groups` and `likeness` ask whether its rows are alike,

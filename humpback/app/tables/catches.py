@@ -10,17 +10,18 @@ import numpy as np
 from humpback.app.tables import catch_columns, groups, sums, units
 from humpback.app.tables import vocabulary as v
 from humpback.app.tables.cells import years_in
-from humpback.app.tables.messages import runs
+from humpback.app.tables.messages import listed, runs
 from humpback.app.tables.numbers import read_numbers
 from humpback.app.tables.opening import open_table
-from humpback.app.tables.options import TableOptions
-from humpback.app.tables.receipt import issue
-from humpback.app.tables.table import Source, Table
+from humpback.app.tables.options import TableOptions, with_parameters
+from humpback.app.tables.receipt import finish
+from humpback.app.tables.table import Column, Source, Table
 from humpback.arrays import Floats, Years
 from humpback.errors import checked_integer
 from humpback.observations import Catches
 
 
+@with_parameters("catches")
 def read_catches(
     source: Source,
     *,
@@ -40,54 +41,20 @@ def read_catches(
     """Read yearly catches from a CSV, TSV, xlsx or xls file, or from a DataFrame.
 
     A table of years and one column of catches needs no option. Years missing inside the series
-    count as zero. What the reader assumes, it says in an `InputNote` warning.
-
-    Parameters
-    ----------
-    source
-        A path or a DataFrame.
-    column
-        The column of catches, by name or by position from 1. Several are added together.
-    high_column
-        The high series, where the catch lies between two. `column` is then the low series.
-        Several are added together.
-    male_column, female_column
-        The catches by sex, if their names are not the usual ones.
-    sexes
-        ``"partial"`` if the rest of each total is of unknown sex, ``"ignore"`` to read only the
-        total, or ``"sum"`` to read only the sexes. By default, the sexes must add up to the total
-        wherever they are given.
-    sum_rows
-        Add up the rows of a year that appears more than once.
-    count_rows
-        Count the rows, each of which is one whale, by sex if a column gives it.
-    years_per_row
-        Share each row's catch evenly among this many years from its own, or until the next row.
-    scale
-        The whales that 1 stands for: 1000 for thousands, or 1 to confirm that they are whales.
-    multiplier, multiplier_sd
-        The mean and standard deviation of the whales killed for each whale landed.
-    **options
-        Every reader takes `sheet`, `rows` (tests such as ``"area=IV"``), `header`,
-        `year_column`, `season`, `century`, `ignore_column`, `missing`, `decimal` and `encoding`.
-        The manual's page on input files describes them.
-
-    Raises
-    ------
-    HumpbackError
-        If the table is unreadable or ambiguous. The message gives the place and the remedy.
+    count as zero. Catches by sex must add up to the total, unless `sexes` says otherwise.
     """
     table = open_table("catches", **locals())
     totals = table.roles["column"]
     if sexes == "sum" and totals:
         raise table.error(f"choose either a column or {table.option('sexes', 'sum')}, not both.")
-    if count_rows and (table.named - {table.year} or scale is not None):
+    named = [each for each in table.columns if each.named and each is not table.year]
+    if count_rows and (named or scale is not None):
         raise table.error(f"{table.option('count_rows')} takes no column and no scale.")
     groups.check_same_subject(table)
     by_sex = [] if sexes == "ignore" or count_rows else catch_columns.sex_columns(table)
     sex_of_row = None if by_sex or sexes == "ignore" else catch_columns.sex_of_each_row(table)
     # With a sex and nothing else to add, adding a year's rows can only mean counting them.
-    wordy = not any(re.search(r"\d", "".join(table.text(n))) for n in table.unused())
+    wordy = not any(re.search(r"\d", "".join(each.texts)) for each in table.unused())
     if count_rows or (sum_rows and sex_of_row is not None and not totals and wordy):
         series = {"total": _one_whale_a_row(table)}
     else:
@@ -96,12 +63,11 @@ def read_catches(
         series = _catches(table, totals, by_sex)
     sums.check_no_totals(table, series["total"])
     if not (sum_rows or count_rows):
-        groups.check_understood(table)
+        groups.check_understood(table, groups.sorting_columns(table))
         _refuse_repeats(table, sex_of_row)
     if sex_of_row is not None:
         table.note("the catch is the sum of each year's rows for the sexes.")
         series["males"], series["females"] = (series["total"] * (sex_of_row == n) for n in (1, 2))
-    table.finish()
 
     rows, dated = _years_covered(table, series["total"])
     years = np.arange(dated.min(), dated.max() + 1)
@@ -109,15 +75,11 @@ def read_catches(
         table.note(f"years with no row count as zero catch: {runs(absent)}.")
     shares = {name: (whales / np.bincount(rows))[rows] for name, whales in series.items()}
     yearly: dict[str, Any] = {k: np.bincount(dated - years[0], x) for k, x in shares.items()}
+    name = " + ".join(each.label for each in totals) or "catches"
     catches = Catches(
-        years,
-        **yearly,
-        multiplier=multiplier,
-        multiplier_sd=multiplier_sd,
-        name=" + ".join(table.labels[n] for n in totals) or "catches",
+        years, **yearly, multiplier=multiplier, multiplier_sd=multiplier_sd, name=name
     )
-    issue(table, catches)
-    return catches
+    return finish(table, catches)
 
 
 def _years_covered(table: Table, catches: Floats) -> tuple[Years, Years]:
@@ -130,10 +92,10 @@ def _years_covered(table: Table, catches: Floats) -> tuple[Years, Years]:
             f"decade or other period. Say how many years a row covers, from its own on, with "
             f"{table.option('years_per_row')} (1 if the years between had no catch)."
         )
-    most = checked_integer(
-        "the years per row", 1 if most is None else most, at_least=1, at_most=100
-    )
-    spans = np.append(steps, 1 if 1 in steps[-1:] else most)
+    if most is None:
+        return np.arange(len(table.rows)), table.years
+    most = checked_integer("the years per row", most, at_least=1, at_most=100)
+    spans = np.append(steps, 1 if 1 in steps[-1:] else most)  # the last row may be a yearly one
     rows, later = np.nonzero(np.arange(most) < spans[period, None])
     return rows, table.years[rows] + later
 
@@ -148,50 +110,47 @@ def _may_be_periods(table: Table, years: Years, with_a_catch: int) -> bool:
     if any("decad" in row.text.casefold() for row in [table.layout.header, *table.captions()]):
         return True
     # One whale, or a season such as 1950/51, is of one year.
-    seasons = all(len(years_in(row.at(table.year))) == 2 for row in table.rows)
+    seasons = all(len(years_in(cell)) == 2 for cell in table.year.cells)
     # Periods start with the decades, or follow one another with few gaps.
     regular = (years % 10 < 2).all() or max(even) > 2 or steps.mean() < 2 * np.gcd.reduce(steps)
     return bool(with_a_catch > 2 and regular and not (seasons or table.given["count_rows"]))
 
 
-def _catches(table: Table, totals: list[int], by_sex: list[int]) -> dict[str, Floats]:
+def _catches(table: Table, totals: list[Column], by_sex: list[Column]) -> dict[str, Floats]:
     """Each row's whales, under the names that `Catches` gives them."""
     highs, first = table.roles["high_column"], (totals or by_sex)[0]
     columns = [*totals, *highs, *by_sex]
     values = dict(zip(columns, read_numbers(table, *columns), strict=True))
     units.check_units(table, columns)
-    added = np.nan_to_num([values[n] for n in totals])
+    added = np.nan_to_num([values[column] for column in totals])
     for column, whole in zip(totals, added, strict=True):
         if sums.parts_of(whole, added):
             problem = "it is the sum of other columns that are named, which would count twice."
-            raise table.error(f"{problem} Name only it, or only them.", column=column)
-    parts = [values[n] for n in by_sex]
+            raise column.error(f"{problem} Name only it, or only them.")
+    parts = [values[column] for column in by_sex]
     if not totals:
-        table.note(f"the catch is the sum of the sexes, {table.name(*by_sex)}.")
-    total = _sum([values[n] for n in totals] or parts)
+        table.note(f"the catch is the sum of the sexes, {listed(by_sex)}.")
+    total = _sum([values[column] for column in totals] or parts)
     units.check_size_of_catches(table, first, total if len(totals) > 1 else values[first])
     if parts and totals:
-        total = _checked_against_sexes(table, total, parts, first)
+        total = _checked_against_sexes(table, first, total, _sum(parts))
     if (blank := np.isnan(total)).all():
-        raise table.error("it holds no numbers.", column=first)
+        raise first.error("it holds no numbers.")
     if blank.any():
         table.note(f"the catch is blank, and counts as zero, in {runs(table.years[blank])}.")
     series = {"total": total} | dict(zip(("males", "females"), parts, strict=False))
     if highs:
-        series["high"] = np.nan_to_num(_sum([values[n] for n in highs]))
-        table.refuse(series["high"] < total, highs[0], "{} is below the low catch. Correct it.")
+        series["high"] = np.nansum([values[column] for column in highs], axis=0)
+        highs[0].refuse(series["high"] < total, "{} is below the low catch. Correct it.")
     return {name: np.nan_to_num(each) * table.scale for name, each in series.items()}
 
 
 def _one_whale_a_row(table: Table) -> Floats:
     for column in table.called(v.COUNTED - {"no"} | v.TOTAL, {"no"}):
-        counts = table.holds_numbers(column) and catch_columns.may_count_whales(table, column)
-        if counts and set(table.text(column)) != {"1"}:
-            raise table.error(
-                "a row may hold more than one whale, so the rows cannot be counted. "
-                f"{groups.or_ignore(table)}",
-                column=column,
-            )
+        counts = column.holds_numbers and catch_columns.may_count_whales(column)
+        if counts and set(column.texts) != {"1"}:
+            problem = "a row may hold more than one whale, so the rows cannot be counted."
+            raise column.error(f"{problem} {groups.or_ignore(table)}")
     table.note("each row counts as one whale.")
     return np.ones(len(table.rows))
 
@@ -201,27 +160,20 @@ def _sum(columns: Sequence[Floats]) -> Floats:
     return np.where(np.isnan(columns).all(axis=0), np.nan, np.nansum(columns, axis=0))
 
 
-def _checked_against_sexes(table: Table, total: Floats, parts: list[Floats], column: int) -> Floats:
+def _checked_against_sexes(table: Table, column: Column, total: Floats, sexed: Floats) -> Floats:
     """The total, once the sexes agree with it. Where it is blank, it is their sum."""
-    sexed = _sum(parts)
     differs = np.abs(sexed - total) > 1e-9 * total
     if (wrong := differs & ((sexed > total) | (table.given["sexes"] != "partial"))).any():
         n = int(wrong.argmax())
-        remedy = f"read only the total with {table.option('sexes', 'ignore')}"
+        problem = f"the sexes add up to {sexed[n]:.10g}, but the total is {total[n]:.10g}."
+        ignore, partial = table.option("sexes", "ignore"), table.option("sexes", "partial")
+        remedy = f"read only the total with {ignore}"
         if sexed[n] < total[n]:
-            remedy = (
-                f"take the rest as unsexed with {table.option('sexes', 'partial')}, or {remedy}"
-            )
-        raise table.error(
-            f"the sexes add up to {sexed[n]:.10g}, but the total is {total[n]:.10g}. "
-            f"Correct it, or {remedy}.",
-            table.rows[n],
-            column,
-        )
+            remedy = f"take the rest as unsexed with {partial}, or {remedy}"
+        raise column.error(f"{problem} Correct it, or {remedy}.", table.rows[n])
     if (filled := np.isnan(total) & ~np.isnan(sexed)).any():
-        table.note(
-            f"the total is blank, and is the sum of the sexes, in {runs(table.years[filled])}."
-        )
+        years = runs(table.years[filled])
+        table.note(f"the total is blank, and is the sum of the sexes, in {years}.")
     return np.where(filled, sexed, total)
 
 
@@ -230,13 +182,12 @@ def _refuse_repeats(table: Table, sexes: Floats | None) -> None:
         return
     earlier, row = repeat
     remedy = f"If the rows are parts of the year's catch, add them with {table.option('sum_rows')}."
-    differing = [c for c in table.unused() if earlier.at(c) != row.at(c)]
-    wordy = [c for c in differing if not table.holds_numbers(c)]
-    if parts := [c for c in differing if table.words(c) & (groups.PARTS | {"type"})]:
-        remedy += f" {groups.choose_rows(table, parts[0])} if only some are wanted."
-    elif others := [c for c in wordy if not catch_columns.is_aside(table, c)]:
-        remedy = groups.choose_or_ignore(table, others[0])  # two sources may give rival figures
+    differing = [c for c in table.unused() if c.cell(earlier) != c.cell(row)]
+    if parts := [c for c in differing if c.words & (groups.PARTS | {"type"})]:
+        remedy += f" {groups.choose_rows(parts[0])} if only some are wanted."
+    elif others := [c for c in differing if not (c.holds_numbers or catch_columns.is_aside(c))]:
+        remedy = groups.choose_or_ignore(others[0])  # two sources may give rival figures
     elif earlier.cells == row.cells and table.repeated_years() == 1:
         remedy = f"If it is a copy, {table.leave_out(row)}. If not, merge the two rows."
     year = table.years[table.rows.index(row)]
-    raise table.error(f"{year} is also in row {earlier.number}. {remedy}", row, table.year)
+    raise table.year.error(f"{year} is also in row {earlier.number}. {remedy}", row)

@@ -102,9 +102,7 @@ def decoded(content: bytes, place: str, encoding: str | None, remedy: str) -> st
                 f"If it is text, {remedy}."
             ) from None
         note(f"{place} is not UTF-8, and was read as {encoding}. If names look wrong, {remedy}.")
-    return (
-        text.strip("\ufeff\x1a").replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")
-    )
+    return re.sub("\r\r?\n|\r", "\n", text.strip("\ufeff\x1a"))
 
 
 def _mended(content: bytes) -> str | None:
@@ -124,8 +122,9 @@ def _code_page(content: bytes) -> str | None:
     names = dict.fromkeys(re.findall(rb"[^\d\s,;.]*[\x80-\xff][^\d\s,;.]*", content[:200_000]))
     matches = from_bytes(b" ".join(names) or content, cp_isolation=_CODE_PAGES, threshold=1.0)
     # Accents stand among plain letters, whereas other scripts fill whole words.
-    accents_only = not any(re.search(rb"[\x80-\xff]{3}", name) for name in names)
-    for name in ["cp1252"] * accents_only + [match.encoding for match in matches]:
+    whole_words = any(re.search(rb"[\x80-\xff]{3}", name) for name in names)
+    detected = [match.encoding for match in matches]
+    for name in detected if whole_words else ["cp1252", *detected]:
         try:
             content.decode(name)
         except UnicodeError:
@@ -148,7 +147,7 @@ def _fitness(lines: list[str], separator: str) -> int:
         if len(cells) > 1 and any(year >= 1000 for c in cells for year in years_in(c)):
             score += 9 if separator == WHITESPACE else 10
         elif len(cells) > 1 and separator != WHITESPACE:
-            score += 1 + any(map(is_number, cells))
+            score += 2 if any(map(is_number, cells)) else 1
     return score
 
 

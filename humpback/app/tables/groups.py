@@ -1,12 +1,10 @@
 """Whether a table's rows are alike, by every column and subheading that sorts them into kinds."""
 
-from collections.abc import Iterable, Iterator
-
 from humpback.app.tables import vocabulary as v
 from humpback.app.tables.cells import words
 from humpback.app.tables.layout import is_comment
 from humpback.app.tables.messages import listed, quoted
-from humpback.app.tables.table import Table
+from humpback.app.tables.table import Column, Table
 
 _RIVALS = v.SPECIES | v.STOCK | v.VERSION
 _EVENTS = v.vocabulary("survey quota effort oil")  # as a remark, these only tell of that year
@@ -14,63 +12,57 @@ _EVENTS = v.vocabulary("survey quota effort oil")  # as a remark, these only tel
 PARTS = v.PLACE | v.FLEET | v.METHOD | v.TIME | v.ONE_WHALE
 
 
-def sorting_columns(table: Table) -> Iterator[int]:
+def sorting_columns(table: Table) -> list[Column]:
     """The columns whose labels differ, and which the user has said nothing about."""
+    found = []
     for column in table.without(v.REMARKS | v.SOURCE):
-        measured = table.holds_numbers(column) or all(
-            x[0].isdigit() for x in table.distinct(column)
-        )
-        of_labels = table.sorts_rows(column) or not measured
-        if of_labels and column not in table.settled and len(table.distinct(column)) > 1:
-            yield column
+        measured = column.holds_numbers or all(x[0].isdigit() for x in column.distinct)
+        if (column.sorts_rows or not measured) and not column.settled and len(column.distinct) > 1:
+            found.append(column)
+    return found
 
 
-def repeats(table: Table, column: int) -> bool:
+def repeats(column: Column) -> bool:
     """Whether a column makes groups, unlike one of names or serial numbers."""
-    return len(table.distinct(column)) < sum(map(bool, table.text(column)))
+    return len(column.distinct) < sum(map(bool, column.texts))
 
 
-def choose_rows(table: Table, column: int) -> str:
+def choose_rows(column: Column) -> str:
     """Advice that names a label only if it is plainly the one wanted."""
-    found = table.distinct(column)
-    wanted = v.CATCH if table.kind == "catches" else v.ESTIMATE - v.RELATIVE
-    filler = v.vocabulary("whale whales")
-    likely = [x for x in found if v.is_named(words(x), wanted | {"humpback"}, filler)]
-    test = f"{table.labels[column]}={likely[0] if len(likely) == 1 else 'NAME'}"
-    return (
-        f"Column {table.name(column)} has {listed(map(quoted, found))}. "
-        f"Choose rows with {table.option('rows', test)}"
+    wanted = v.CATCH if column.table.kind == "catches" else v.ESTIMATE - v.RELATIVE
+    key, filler = wanted | {"humpback"}, {"whale", "whales"}
+    likely = [x for x in column.distinct if v.is_named(words(x), key, filler)]
+    test = column.table.option(
+        "rows", f"{column.label}={likely[0] if len(likely) == 1 else 'NAME'}"
     )
+    return f"Column {column} has {listed(map(quoted, column.distinct))}. Choose rows with {test}"
 
 
 def or_ignore(table: Table) -> str:
     return f"If the column makes no difference, name it with {table.option('ignore_column')}."
 
 
-def choose_or_ignore(table: Table, column: int) -> str:
-    return f"{choose_rows(table, column)}. {or_ignore(table)}"
+def choose_or_ignore(column: Column) -> str:
+    return f"{choose_rows(column)}. {or_ignore(column.table)}"
 
 
 def check_same_subject(table: Table) -> None:
     """Rows of several species, stocks or quantities are never read together unasked."""
-    foreign = v.NOT_CATCHES if table.kind == "catches" else v.NOT_ABUNDANCE
-    of_catches = table.kind == "catches"
-    parts = PARTS - {"name"} - (frozenset() if of_catches else v.ONE_WHALE)
-    rivals = _RIVALS | v.UNIT if of_catches else _RIVALS  # an index may have a unit of its own
-    remarks = [n for n in table.called(v.REMARKS) if n not in table.settled]
-    for column in [*sorting_columns(table), *remarks]:
-        name, found = table.words(column), [words(x) for x in table.distinct(column)]
+    if table.kind == "catches":
+        foreign, parts, rivals = v.NOT_CATCHES, PARTS - {"name"}, _RIVALS | v.UNIT
+    else:  # an index may have a unit of its own
+        foreign, parts, rivals = v.NOT_ABUNDANCE, PARTS - {"name"} - v.ONE_WHALE, _RIVALS
+    remarks = [column for column in table.called(v.REMARKS) if not column.settled]
+    for column in sorting_columns(table) + remarks:
+        found = [words(x) for x in column.distinct]
         if column in remarks:  # "calves only" is a label, but "many calves seen" is not
             bare = v.WHALES | foreign - _EVENTS | v.vocabulary("only whale whales estimate")
-            found = [x if x <= bare else frozenset() for x in map(words, set(table.text(column)))]
-        telling = (
-            _differ(found, v.WHALES, 2)
-            or _differ(found, foreign, 1)
-            or (table.repeated_years() and _differ(found, v.LOW | v.HIGH | v.EDITIONS, 2))
-        )
-        if name & rivals or (telling and not name & parts):
+            found = [x if x <= bare else frozenset() for x in map(words, set(column.texts))]
+        editions = table.repeated_years() and _differ(found, v.LOW | v.HIGH | v.EDITIONS, 2)
+        telling = _differ(found, v.WHALES, 2) or _differ(found, foreign, 1) or editions
+        if column.words & rivals or (telling and not column.words & parts):
             problem = "the rows may not all be of one stock, or of one quantity."
-            raise table.error(f"{problem} {choose_or_ignore(table, column)}")
+            raise table.error(f"{problem} {choose_or_ignore(column)}")
     _check_subheadings(table, foreign)
 
 
@@ -99,15 +91,13 @@ def _check_subheadings(table: Table, foreign: v.Words) -> None:
             )
 
 
-def check_understood(table: Table, columns: Iterable[int] | None = None) -> None:
+def check_understood(table: Table, columns: list[Column]) -> None:
     """Ask about a column that makes groups, if neither its name nor its labels are known."""
     harmless = v.HARMLESS if table.kind == "catches" else v.HARMLESS - v.REGIONS
-    for column in sorting_columns(table) if columns is None else columns:
-        labels = table.distinct(column)
-        known = all(words(label) <= harmless and words(label) for label in labels)
+    for column in columns:
+        labels = [words(label) for label in column.distinct]
+        known = all(label and label <= harmless for label in labels)
         if table.kind == "catches":  # every kind of whaling removes whales
-            known |= any(words(x) & v.WHALING for x in [table.header(column), *labels])
-        if repeats(table, column) and not known and not table.words(column) & PARTS:
-            raise table.error(
-                f"the rows may be of different kinds. {choose_or_ignore(table, column)}"
-            )
+            known |= any(name & v.WHALING for name in [column.words, *labels])
+        if repeats(column) and not known and not column.words & PARTS:
+            raise table.error(f"the rows may be of different kinds. {choose_or_ignore(column)}")

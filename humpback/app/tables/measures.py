@@ -7,14 +7,10 @@ import numpy as np
 
 from humpback.app.tables import vocabulary as v
 from humpback.app.tables.cells import words
+from humpback.app.tables.messages import listed
 from humpback.app.tables.numbers import are_of_a_size, rough
-from humpback.app.tables.precision_columns import (
-    PrecisionColumns,
-    name_its_own,
-    numerals,
-    precision_role,
-)
-from humpback.app.tables.table import Mask, Table
+from humpback.app.tables.precision_columns import PrecisionColumns, name_its_own
+from humpback.app.tables.table import Column, Mask, Table
 from humpback.app.tables.units import multiple
 from humpback.arrays import Floats
 from humpback.lognormal import cv_from_log_variance
@@ -47,26 +43,25 @@ def _agree(cvs: Floats, others: Floats, slack: float = 0) -> Mask:
 class Measures:
     """The CVs that each column gives, in each way of reading it. The usual way is first."""
 
-    def __init__(self, table: Table, estimate: int, sizes: Floats, own: PrecisionColumns) -> None:
-        self.table, self.estimate, self.sizes, self.own = table, estimate, sizes, own
-        self.cvs: dict[int, dict[str, Floats]] = {}
-        if own.cv is not None:
-            cvs = rough(table, own.cv)
-            self.cvs[own.cv] = {"fraction": cvs, "percent": cvs / 100}
-        errors = {} if own.se is None else {own.se: rough(table, own.se)}
-        for column in table.called({"var", "variance"}, table.words(estimate) | {"of"}):
-            errors[column] = np.sqrt(np.abs(rough(table, column)))
+    def __init__(self, estimate: Column, sizes: Floats, own: PrecisionColumns) -> None:
+        self.estimate, self.sizes, self.own = estimate, sizes, own
+        self.cvs: dict[Column, dict[str, Floats]] = {}
+        if own.cv:
+            self.cvs[own.cv] = {"fraction": rough(own.cv), "percent": rough(own.cv) / 100}
+        errors = {own.se: rough(own.se)} if own.se else {}
+        for column in estimate.table.called({"var", "variance"}, estimate.words | {"of"}):
+            errors[column] = np.sqrt(np.abs(rough(column)))
         for column, each in errors.items():
-            if multiple(table.heading(column)) in (None, multiple(table.heading(estimate))):
+            if multiple(column.heading) in (None, multiple(estimate.heading)):
                 self.cvs[column] = {"whales": each / sizes, "log": lognormal_cv(each)}
-        ends = [n for n in (own.lower, own.upper) if n is not None]
-        lows, highs = (sizes * np.nan if n is None else rough(table, n) for n in own[2:])
+        ends = list(filter(None, (own.lower, own.upper)))
+        lows, highs = (rough(end) if end else sizes * np.nan for end in (own.lower, own.upper))
         outside = (sizes < 0.99 * lows) | (sizes > 1.01 * highs)
         if not ends or (outside[np.fmax(lows, highs) > 0].all() and self._follows_other(ends[0])):
             return
-        problem = f"{{}} is outside its interval, in {table.name(*ends)}"
-        table.refuse(outside, estimate, f"{problem}, which must contain the estimate.")
-        if len(ends) == 2 and not np.isnan(z := width(interval_level(table, *ends))):
+        problem = f"{{}} is outside its interval, in {listed(ends)}"
+        estimate.refuse(outside, f"{problem}, which must contain the estimate.")
+        if len(ends) == 2 and not np.isnan(z := width(interval_level(*ends))):
             spread, ratios = (highs - lows) / sizes, highs / np.where(lows > 0, lows, np.nan)
             self.cvs[ends[0]] = {
                 "normal": spread / z,
@@ -74,79 +69,84 @@ class Measures:
                 "one SE each way": spread / 2,
             }
 
-    def _follows_other(self, column: int) -> bool:
+    def _follows_other(self, column: Column) -> bool:
         """Whether a column of precision may be that of other numbers, which stand before it."""
-        table = self.table
-        before = [n for n in table.unused() if n < column and not precision_role(table.words(n))]
-        before = list(filter(table.holds_numbers, before))
-        return bool(before) and not max(before) < self.estimate < column
+        before = [c for c in column.table.unused() if c < column and not c.precision]
+        numeric = [c for c in before if c.holds_numbers]
+        return bool(numeric) and not numeric[-1] < self.estimate < column
 
-    def unit_of(self, column: int) -> str | None:
+    def unit_of(self, column: Column) -> str | None:
         """The one way of reading a column in which it agrees with another, in every row."""
-        witnesses = [next(iter(ways.values())) for n, ways in self.cvs.items() if n != column]
-        units = {
+        witnesses = [next(iter(ways.values())) for c, ways in self.cvs.items() if c is not column]
+        units = [
             unit
             for unit, cvs in self.cvs.get(column, {}).items()
             if any((_agree(cvs, each) | np.isnan(cvs)).all() for each in witnesses)
-        }
-        return units.pop() if len(units) == 1 else None
+        ]
+        return units[0] if len(units) == 1 else None
 
-    def check(self, cvs: Floats, source: int) -> None:
+    def check(self, cvs: Floats, source: Column) -> None:
         """Refuse the `cvs`, which are mainly from `source`, if another column gainsays them."""
-        table = self.table
         for column in sorted(self.cvs.keys() - {source}):
             usual, *_ = ways = list(self.cvs[column].values())
             known = ~np.isnan(cvs + usual)
             wrong = min((known & ~_agree(cvs, each, slack=0.01) for each in ways), key=sum)
             remedy = "Correct the row, in which the estimate itself may be wrong."
             if (wrong == known).all():  # one of the two columns is of something else
-                if source in table.named or (
-                    column != self.own.lower and self._follows_other(column)
-                ):
+                if source.named or (column is not self.own.lower and self._follows_other(column)):
                     continue
-                remedy = name_its_own(table)
+                remedy = name_its_own(column.table)
             n = wrong.argmax()
             both = f"a CV of {cvs[n]:.2g} is read, but this column gives {usual[n]:.2g}"
-            table.refuse(wrong, column, f"the measures of precision do not fit: {both}. {remedy}")
+            column.refuse(wrong, f"the measures of precision do not fit: {both}. {remedy}")
 
 
-def check_bounds(table: Table, estimate: int, sizes: Floats) -> None:
+def check_bounds(table: Table, estimate: Column, sizes: Floats) -> None:
     """An estimate lies between its Nmin and Nmax. A "Max" of quite another size is not its own."""
-    for column in table.called(v.BOUNDS, v.ESTIMATE | table.words(estimate)):
-        bounds, least = rough(table, column), table.words(column) & v.LOW
+    remedy = f"Correct it, or pass over that column with {table.option('ignore_column')}."
+    for column in table.called(v.BOUNDS, v.ESTIMATE | estimate.words):
+        bounds, least = rough(column), column.words & v.LOW
         beyond = sizes < 0.99 * bounds if least else (sizes > 1.01 * bounds) & (bounds > 0)
-        if are_of_a_size(table, column, estimate):
-            problem = f"{{}} is {'below' if least else 'above'} its own {table.name(column)}."
-            remedy = f"Correct it, or pass over that column with {table.option('ignore_column')}."
-            table.refuse(beyond, estimate, f"{problem} {remedy}")
+        if are_of_a_size(column, estimate):
+            side = "below" if least else "above"
+            estimate.refuse(beyond, f"{{}} is {side} its own {column}. {remedy}")
 
 
-def interval_level(table: Table, lower: int, upper: int) -> float:
+def interval_level(lower: Column, upper: Column) -> float:
     """In per cent, by what the user or else the file says: 95 if nothing, or NaN if unclear."""
+    table = lower.table
     if level := table.given["interval_level"]:
         return float(level)
-    headings = [table.heading(column) for column in (lower, upper)]
-    low, high = ({_percent(n) for n in numerals(words(x)) if 0 < float(n) < 100} for x in headings)
-    captions = [row.text for row in table.captions()]
+    headings = [lower.heading, upper.heading]
+    low, high = (
+        {_percent(n) for n in v.numerals(words(x)) if 0 < float(n) < 100} for x in headings
+    )
     if len(low) == len(high) == 1 and low != high:  # quantiles, as 5% and 95%
         levels = {max(high) - max(low) if max(high) + max(low) == 100 else 0}
     elif 95 in low | high:
         levels = (low | high) - {2.5, 97.5}
-    elif not (levels := low | high):
-        said = [text for text in captions if _ON_INTERVALS.search(text)]
-        for column in table.unused():  # a column may give each row's level, or note an odd one
-            cells = set(table.text(column))
-            if v.is_named(table.words(column), v.INTERVAL | {"level"}, v.PERCENT):
-                levels |= {_percent(n) for cell in cells for n in numerals(words(cell))}
-            elif noted := [cell for cell in cells if words(cell) & v.INTERVAL]:
-                said += noted + ["95%"] * (len(noted) < len(cells))
-        percentages = re.findall(r"(\d+(?:\.\d+)?) ?(?:%|per ?cent)", " ".join(said))
-        percentages += _BARE_LEVEL.findall(" ".join(said))
-        levels |= set(map(_percent, percentages)) - {2.5, 97.5}
-        if any(_OTHER_INTERVALS.search(x) and "97.5" not in x for x in headings + captions):
-            levels.add(0)
+    else:
+        levels = low | high or _levels_elsewhere(table, headings)
     level = max(levels, default=95)
     return float(level) if len(levels) < 2 and 50 <= level < 100 else np.nan
+
+
+def _levels_elsewhere(table: Table, headings: list[str]) -> set[float]:
+    """Those that captions and other columns state, with 0 for an interval of another sort."""
+    captions = [row.text for row in table.captions()]
+    said = [text for text in captions if _ON_INTERVALS.search(text)]
+    levels = set()
+    for column in table.unused():  # a column may give each row's level, or note an odd one
+        cells = set(column.texts)
+        if v.is_named(column.words, v.INTERVAL | {"level"}, v.PERCENT):
+            levels |= {_percent(n) for cell in cells for n in v.numerals(words(cell))}
+        elif noted := [cell for cell in cells if words(cell) & v.INTERVAL]:
+            said += noted if len(noted) == len(cells) else [*noted, "95%"]
+    percentages = re.findall(r"(\d+(?:\.\d+)?) ?(?:%|per ?cent)", " ".join(said))
+    levels |= set(map(_percent, percentages + _BARE_LEVEL.findall(" ".join(said)))) - {2.5, 97.5}
+    if any(_OTHER_INTERVALS.search(x) and "97.5" not in x for x in headings + captions):
+        levels.add(0)
+    return levels
 
 
 def _percent(numeral: str) -> float:

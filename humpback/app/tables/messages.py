@@ -64,7 +64,7 @@ def listed(items: Iterable[object], *, most: int = 12) -> str:
 
 
 def plural(noun: str, items: Sized) -> str:
-    return noun + "s" * (len(items) > 1)
+    return f"{noun}s" if len(items) > 1 else noun
 
 
 def runs(numbers: Iterable[int]) -> str:

@@ -3,13 +3,15 @@
 Nothing heavy is imported here, so that `--help` answers at once.
 """
 
+import inspect
 from collections.abc import Callable, Iterable, Mapping, Sequence
-from typing import Any, Literal, NamedTuple, TypedDict
+from typing import Any, Literal, NamedTuple, TypedDict, TypeVar
 
 from humpback.app.tables.cells import tidy
 from humpback.errors import HumpbackError
 
 Given = Mapping[str, Any]  # every option of one reader, with None for those not given
+Reader = TypeVar("Reader", bound=Callable[..., object])
 
 
 class Option(NamedTuple):
@@ -108,6 +110,14 @@ FILES = {
     "sex_ratios": SEX_RATIOS + TABLE,
 }
 BY_NAME = {option.name: option for options in FILES.values() for option in options}
+_OF_ANY_READER = """
+What it assumes, it says in an `InputNote` warning. What is unreadable or ambiguous is a
+`HumpbackError`, with the place and the remedy. The manual's page on input files says more.
+
+Parameters
+----------
+source
+    A path or a DataFrame. Name its columns by their headers, or by their positions from 1."""
 
 
 def checked_options(kind: str, options: Given) -> Given:
@@ -118,3 +128,14 @@ def checked_options(kind: str, options: Given) -> Given:
         if isinstance(choices := BY_NAME[name].holds, tuple) and value not in (None, *choices):
             raise HumpbackError(f"{name} must be {' or '.join(map(repr, choices))}, not {value!r}")
     return {**given, **options}
+
+
+def with_parameters(kind: str) -> Callable[[Reader], Reader]:
+    """A decorator that completes a reader's docstring from the declarations above."""
+
+    def complete(reader: Reader) -> Reader:
+        entries = "".join(f"\n{option.name}\n    {option.help}" for option in FILES[kind])
+        reader.__doc__ = f"{inspect.getdoc(reader)}\n{_OF_ANY_READER}{entries}"
+        return reader
+
+    return complete

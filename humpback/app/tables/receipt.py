@@ -4,11 +4,13 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from contextvars import ContextVar
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, TypeVar
 
 from humpback.app.tables.messages import listed, plural, quoted, runs
-from humpback.app.tables.table import Table
+from humpback.app.tables.table import Column, Table
 from humpback.observations import Catches, SexRatios, Surveys
+
+Data = TypeVar("Data", Catches, Surveys, SexRatios)
 
 
 @dataclass(frozen=True)
@@ -38,19 +40,34 @@ def receipts() -> Iterator[list[Receipt]]:
         _open.reset(token)
 
 
-def issue(table: Table, result: Catches | Surveys | SexRatios) -> None:
-    """Hand the receipt for a table to whoever is collecting."""
-    if not _open.get():
-        return
+def finish(table: Table, result: Data) -> Data:
+    """Make the last check, once every column has its role, and hand out the table's receipt."""
+    used = [column for column in table.columns if column.used]
+    twins = [column for column in table.columns if column.words == table.year.words]
+    for column in used:
+        if max((c for c in twins if not c > column), default=twins[0]) is not table.year:
+            problem = f"it belongs with another column of years than {table.year}."
+            remedy = "Read one block of columns, or put the blocks one below another."
+            raise column.error(f"{problem} {remedy}")
+    if not table.layout.across:
+        if rows := table.sheet.hidden_rows & {row.number for row in table.rows}:
+            table.note(f"hidden rows are read like the others: row {runs(rows)}.")
+        if columns := [c for c in used if c.position + 1 in table.sheet.hidden_columns]:
+            table.note(f"hidden columns are read like the others: {listed(columns)}.")
+    for collected in _open.get():
+        collected.append(_receipt(table, used, result))
+    return result
+
+
+def _receipt(table: Table, used: list[Column], result: Data) -> Receipt:
     what, figures = _figures(result)
-    used = [table.labels[column] for column in sorted(table.used)]
-    spare = sorted({*table.unused(), *table.ignored})
-    unused = [table.labels[column] for column in spare if any(table.text(column))]
+    spare = sorted(table.unused() + [column for column in table.columns if column.ignored])
+    unused = [column for column in spare if any(column.texts)]
     rows = table.left_out
     left_out = [f"{plural(table.row_word, rows[why])} {runs(rows[why])} ({why})" for why in rows]
     if unused:
-        left_out += [f"{plural(table.column_word, unused)} {listed(map(quoted, unused), most=6)}"]
-    summary = f"{what}, from {plural(table.column_word, used)} {listed(map(quoted, used))}."
+        left_out += [f"{plural(table.column_word, unused)} {listed(unused, most=6)}"]
+    summary = f"{what}, from {plural(table.column_word, used)} {listed(used)}."
     if table.scale != 1:
         summary += f" The file's numbers are multiplied by {table.scale:,.10g}."
     if left_out:
@@ -58,15 +75,14 @@ def issue(table: Table, result: Catches | Surveys | SexRatios) -> None:
     data = {
         "kind": table.kind,
         "file": table.place,
-        "columns": used,
+        "columns": [column.label for column in used],
         "first_year": int(result.years.min()),
         "last_year": int(result.years.max()),
         "scale": table.scale,
         **figures,
-        "left_out": {"columns": unused, "rows": dict(table.left_out)},
+        "left_out": {"columns": [column.label for column in unused], "rows": dict(rows)},
     }
-    for collected in _open.get():
-        collected.append(Receipt(table.place, summary, data))
+    return Receipt(table.place, summary, data)
 
 
 def _figures(result: Catches | Surveys | SexRatios) -> tuple[str, dict[str, Any]]:
@@ -89,7 +105,9 @@ def _figures(result: Catches | Surveys | SexRatios) -> tuple[str, dict[str, Any]
     sexes = f" ({shown['males']} males, {shown['females']} females)" if "males" in sums else ""
     if isinstance(result, SexRatios):
         count = len(result.years)
-        return f"{count} sex ratio{'s' * (count > 1)} in {span}{sexes}", {"samples": count} | sums
+        return f"{count} sex {plural('ratio', result.years)} in {span}{sexes}", {
+            "samples": count
+        } | sums
     high = f" to {shown['high']}" if "high" in sums else ""
     return f"{shown['total']}{high} whales caught in {span}{sexes}", sums
 

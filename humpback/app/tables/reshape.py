@@ -59,13 +59,14 @@ def _heads_columns(rows: list[Row], position: int, row: Row, dated: list[int]) -
     in_order = sorted(years) in (years, years[::-1])
     if not in_order or sum(map(is_number, row.cells)) > sum(is_number(row.cells[n]) for n in dated):
         return False
-    if any(len(above.filled) >= len(dated) + bool(dated[0]) for above in rows[:position]):
+    width = len(dated) + 1 if dated[0] else len(dated)  # with the labels at the left, if any
+    if any(len(above.filled) >= width for above in rows[:position]):
         return False
     if (usual := find_layout(rows, None)) and usual.header.number > row.number:
         return any(map(names_year, row.cells))
     if usual and usual.header.number == row.number:
         return not any(_year(line.at(0)) for line in usual.body)  # a matrix has years both ways
-    below = [_year(line.at(n)) for line in rows[position + 1 : position + 4] for n in dated[:1]]
+    below = [_year(line.at(dated[0])) for line in rows[position + 1 : position + 4]]
     return not all(below) or len(years) > 3
 
 

@@ -74,14 +74,14 @@ def _tab(sheets: list[Sheet], wanted: str, place: str) -> Sheet:
 def _chosen(sheets: list[Sheet], tables: list[Sheet], place: str, kind: str) -> Sheet:
     named = [sheet for sheet in tables if words(sheet.name) == words(kind) and not sheet.hidden]
     if len(tables) > 1 and len(named) != 1:
-        names = (quoted(sheet.name) + " (hidden)" * sheet.hidden for sheet in tables)
+        names = (f"{quoted(x.name)} (hidden)" if x.hidden else quoted(x.name) for x in tables)
         raise HumpbackError(
             f"{place} has several sheets of data: {listed(names, most=30)}. "
             f"Choose one with {option(kind, 'sheet', 'NAME')}."
         )
     sheet = (named or tables or [sheet for sheet in sheets if sheet.rows] or sheets)[0]
     if len(tables) > 1 or sheet.hidden:
-        which = f"{'hidden ' * sheet.hidden}sheet {quoted(sheet.name)}"
+        which = f"{'hidden sheet' if sheet.hidden else 'sheet'} {quoted(sheet.name)}"
         note(f"{place}: the {kind.replace('_', ' ')} are read from the {which}.")
     return sheet
 

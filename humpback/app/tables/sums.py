@@ -11,7 +11,7 @@ from humpback.app.tables.groups import choose_or_ignore
 from humpback.app.tables.layout import has_summary_word
 from humpback.app.tables.messages import quoted, runs
 from humpback.app.tables.numbers import rough
-from humpback.app.tables.table import Table
+from humpback.app.tables.table import Column, Table
 from humpback.arrays import Floats, Years
 
 _ROUNDING = 0.02  # the share by which a total may miss its parts
@@ -44,21 +44,21 @@ def parts_of(whole: Floats, rows: Floats) -> list[int]:
     return []
 
 
-def may_add_species(table: Table, column: int, columns: list[int]) -> bool:
-    """Whether one of the columns may be the total of several species, and not of one stock."""
-    whole, *numbers = np.fmax([rough(table, n) for n in [column, *columns]], 0)
-    smaller = [n for n, x in zip(columns, numbers, strict=True) if (x <= whole).all()]
-    species = {n for n in smaller if v.is_named(table.words(n), v.WHALES, v.COUNTED | {"whale"})}
-    if len(species - {column}) > (0 if table.words(column) & v.TOTAL else 1):
+def may_add_species(column: Column, columns: list[Column]) -> bool:
+    """Whether a column may be the total of several species, and not of one stock."""
+    whole, *numbers = np.fmax([rough(each) for each in [column, *columns]], 0)
+    smaller = [c for c, x in zip(columns, numbers, strict=True) if (x <= whole).all()]
+    species = {c for c in smaller if v.is_named(c.words, v.WHALES, v.COUNTED | {"whale"})}
+    if len(species - {column}) > (0 if column.words & v.TOTAL else 1):
         return True
     parts = [columns[n] for n in parts_of(whole, np.array(numbers))]
-    return 2 * sum(is_share(table, n) for n in parts) < len(parts) or bool(species & set(parts))
+    return 2 * sum(map(is_share, parts)) < len(parts) or bool(species & set(parts))
 
 
-def is_share(table: Table, column: int) -> bool:
+def is_share(column: Column) -> bool:
     """Whether a column is plainly a part of one stock's catch, as "Shore" or area "B" is."""
-    name = table.words(column)
-    return bool(name & v.SHARES or max(map(len, name), default=0) == 1) and not name & v.WHALES
+    lettered = max(map(len, column.words), default=0) == 1
+    return bool(column.words & v.SHARES or lettered) and not column.words & v.WHALES
 
 
 def check_no_totals(table: Table, catches: Floats) -> None:
@@ -66,16 +66,17 @@ def check_no_totals(table: Table, catches: Floats) -> None:
     if not table.repeated_years():
         return
     year = np.unique(table.years, return_inverse=True)[1]
-    for column in sorted({*table.unused(), *table.ignored}):
-        codes, labels = pd.factorize(np.array(table.text(column), object))
+    for column in sorted(table.unused() + [c for c in table.columns if c.ignored]):
+        codes, labels = pd.factorize(np.array(column.texts, object))
         if 1 < len(labels) <= _MOST_LABELS:
-            _check_labels(table, column, labels.tolist(), _by_year(codes, year, catches))
+            _check_labels(column, labels.tolist(), _by_year(codes, year, catches))
     # A total may have no label, or a new one each year. It is still the largest row of its year.
     rank = pd.Series(-catches).groupby(year).rank(method="first").to_numpy(int) - 1
     sums = _by_year(np.minimum(rank, _MOST_LABELS), year, catches)
     sums = sums[:, sums[1] > 0]
     adds_up = np.allclose(sums[1:].sum(axis=0), sums[0], rtol=_ROUNDING)
-    if not (table.settled or table.ignored) and adds_up and parts_of(sums[0], sums):
+    answered = any(column.settled or column.ignored for column in table.columns)
+    if not answered and adds_up and parts_of(sums[0], sums):
         numbers = runs(table.rows[n].number for n in np.flatnonzero(rank == 0))
         raise table.error(
             "the largest row of each year is the sum of the others, which adding the rows would "
@@ -89,7 +90,7 @@ def _by_year(label: Years, year: Years, catches: Floats) -> Floats:
     return sums
 
 
-def _check_labels(table: Table, column: int, labels: list[str], sums: Floats) -> None:
+def _check_labels(column: Column, labels: list[str], sums: Floats) -> None:
     names = [words(label) for label in labels if label]
     shared = np.count_nonzero(sums, axis=0) > 1
     for n in np.argsort(-sums.max(axis=1))[:_MOST_TOTALS]:
@@ -100,28 +101,26 @@ def _check_labels(table: Table, column: int, labels: list[str], sums: Floats) ->
         if not years.any() or (years.sum() == 1 < shared.sum() and not (called or joined)):
             continue
         whole, each = sums[n, years], sums[:, years]
-        parts = parts_of(whole, each) if called or column not in table.settled else []
+        parts = parts_of(whole, each) if called or not column.settled else []
         if parts and np.allclose(each[parts].sum(axis=0), whole, rtol=_EXACTLY):
-            remedy = _without_total(table, column, label, sums[n], sums.sum(axis=0))
+            remedy = _without_total(column, label, sums[n], sums.sum(axis=0))
             problem = f"is the sum of {len(parts)} others in each year, so it would count twice"
             keep = "If it is only a part, choose the rows of every label by name."
-            raise table.error(f"{quoted(label)} {problem}. {remedy} {keep}", column=column)
+            raise column.error(f"{quoted(label)} {problem}. {remedy} {keep}")
         large = (whole >= each.sum(axis=0) / np.count_nonzero(each, axis=0)).all()
-        if (parts or (called and large)) and column not in table.ignored:
-            raise table.error(
-                f"{quoted(label)} may be a total, which adding the rows would count twice. "
-                f"{choose_or_ignore(table, column)}",
-                table.rows[table.text(column).index(label)],
-            )
+        if (parts or (called and large)) and not column.ignored:
+            problem = f"{quoted(label)} may be a total, which adding the rows would count twice."
+            row = column.table.rows[column.texts.index(label)]
+            raise column.table.error(f"{problem} {choose_or_ignore(column)}", row)
 
 
-def _without_total(table: Table, column: int, label: str, whole: Floats, every: Floats) -> str:
+def _without_total(column: Column, label: str, whole: Floats, every: Floats) -> str:
     """Advice that loses no whale: a total may have years to itself, or several layers of parts."""
     alone = np.isclose(whole, every) & (whole > 0)
     layers = round(every[~alone].sum() / whole[~alone].sum())
     complete = np.allclose(every[~alone], layers * whole[~alone], rtol=_ROUNDING)
     if complete and (alone.any() or layers > 2):
-        return f"Read only it with {table.option('rows', f'{table.labels[column]}={label}')}."
+        return f"Read only it with {column.table.option('rows', f'{column.label}={label}')}."
     if alone.any():
         return "Delete it from the years that have its parts."
-    return f"Leave it out with {table.option('rows', f'{table.labels[column]}!={label}')}."
+    return f"Leave it out with {column.table.option('rows', f'{column.label}!={label}')}."

@@ -2,13 +2,14 @@
 
 import re
 from collections.abc import Iterator
+from itertools import compress
 
 import numpy as np
 
 from humpback.app.tables import vocabulary as v
 from humpback.app.tables.cells import unmarked, word_list, words
 from humpback.app.tables.messages import listed, quoted
-from humpback.app.tables.table import Mask, Table
+from humpback.app.tables.table import Column, Mask, Table
 from humpback.arrays import Floats
 from humpback.errors import checked
 
@@ -84,90 +85,83 @@ def stated_unit(text: str, *, sentence: bool = False) -> bool:
     return bool(multiple(text, sentence=sentence) or _is_other_unit(text, sentence=sentence))
 
 
-def check_units(table: Table, columns: list[int], rows: Mask | None = None) -> None:
+def check_units(table: Table, columns: list[Column], rows: Mask | None = None) -> None:
     """Set the table's scale, or ask for it. Only the `rows` need be in whales."""
     if (scale := table.given.get("scale")) is not None:
         table.scale = float(checked("the scale", scale, above=0, at_most=1e9))
         check_same_unit(table, columns)
         return
     for column in columns:
-        header, unit = table.header(column), table.layout.units.get(column, "")
-        if column in table.named:  # the user has seen the header, but perhaps not the rest
-            if stated_unit(header):
-                table.note(
-                    f"column {table.name(column)} is read as whales, as it stands. If it is in "
-                    f"another unit, give {table.option('scale')}."
-                )
-            header = ""
-        for text in filter(stated_unit, (header, unit)):
-            alike = all(multiple(table.heading(other)) == multiple(text) for other in columns)
-            raise _question(table, column, text, everywhere=alike)
-        if strange := listed(map(quoted, _strange_words(header, unit))):
+        if column.named and stated_unit(column.header):
+            remedy = f"If it is in another unit, give {table.option('scale')}."
+            table.note(f"column {column} is read as whales, as it stands. {remedy}")
+        header = "" if column.named else column.header  # which the user has seen, unlike the rest
+        for text in filter(stated_unit, (header, column.unit)):
+            alike = all(multiple(other.heading) == multiple(text) for other in columns)
+            raise _question(column, text, everywhere=alike)
+        if strange := listed(map(quoted, _strange_words(header, column.unit))):
             problem = f"{strange} may be a unit, and is not one that is known here."
-            raise table.error(f"{problem} {_give_scale(table)}", column=column)
+            raise column.error(f"{problem} {_give_scale(table)}")
     for text, everywhere in _remarks_on_units(table, columns, rows):
         if stated_unit(text, sentence=True):
-            raise _question(table, columns[0], text, everywhere=everywhere, sentence=True)
+            raise _question(columns[0], text, everywhere=everywhere, sentence=True)
     for column in table.called(v.UNIT, v.HARMLESS - v.STOCK):
-        for text in _distinct(table, column, rows):
+        for text in _distinct(column, rows):
             if stated_unit(text) or _strange_words("", text):
-                raise _question(table, column, text, everywhere=not table.varies(column))
+                raise _question(column, text, everywhere=not column.varies)
 
 
-def check_proportional(table: Table, column: int) -> None:
+def check_proportional(table: Table, column: Column) -> None:
     """A trend needs no unit, but the numbers must be in one, and in proportion to the stock."""
     said = [text for text, _ in _remarks_on_units(table, [column], None)]
     said = [text for text in said if _TRANSFORMED.search(text) and not words(text) & _PRECISION]
-    if said or words(table.heading(column)) & (v.LOG | v.RUNNING):
+    if said or words(column.heading) & (v.LOG | v.RUNNING):
         problem = "suggests logarithms or running totals. Give the counts themselves."
-        raise table.error(f"{quoted([*said, table.heading(column)][0])} {problem}", column=column)
+        raise column.error(f"{quoted(said[0] if said else column.heading)} {problem}")
     for unit in table.called(v.UNIT, v.HARMLESS - v.STOCK):
-        if len(table.distinct(unit)) > 1:
-            raise table.error("the rows are in several units. Convert them to one.", column=unit)
+        if len(unit.distinct) > 1:
+            raise unit.error("the rows are in several units. Convert them to one.")
 
 
-def check_same_unit(table: Table, columns: list[int]) -> None:
+def check_same_unit(table: Table, columns: list[Column]) -> None:
     """One scale serves every column, so none may say that it has another."""
-    headings = {column: table.heading(column) for column in columns}
-    sizes = {c: multiple(text) for c, text in headings.items() if multiple(text)}
-    if sizes:
-        single = r"[( ](whales|individuals|animals|numbers?)\)?$"
-        sizes |= {c: 1 for c, x in headings.items() if c not in sizes and re.search(single, x)}
+    sizes = {column: size for column in columns if (size := multiple(column.heading))}
+    single = r"[( ](whales|individuals|animals|numbers?)\)?$"
+    sizes |= {c: 1 for c in columns if c not in sizes and re.search(single, c.heading)}
     if len(set(sizes.values())) > 1:
-        raise table.error(f"{table.name(*sizes)} are in different units. Convert them to whales.")
+        raise table.error(f"{listed(sizes)} are in different units. Convert them to whales.")
 
 
-def _distinct(table: Table, column: int, rows: Mask | None) -> list[str]:
-    cells = table.text(column)
-    return list(dict.fromkeys(c for n, c in enumerate(cells) if c and (rows is None or rows[n])))
+def _distinct(column: Column, rows: Mask | None) -> list[str]:
+    texts = column.texts if rows is None else compress(column.texts, rows)
+    return list(dict.fromkeys(filter(None, texts)))
 
 
 def _remarks_on_units(
-    table: Table, columns: list[int], rows: Mask | None
+    table: Table, columns: list[Column], rows: Mask | None
 ) -> Iterator[tuple[str, bool]]:
     """Each clause that may be about these columns, and whether it holds for all of their rows."""
-    ours = _KEY.union(*map(table.words, columns))
-    others = [c for c in table.unused() if table.holds_numbers(c)] + sorted(table.ignored)
-    theirs = frozenset({"effort"}).union(*map(table.words, others)) - ours - v.HARMLESS - _PRECISION
-    theirs -= v.OTHER_UNITS.union(v.PERCENT, *v.MULTIPLES.values())
-    marked = any(
-        unmarked(text) != text for c in [table.year, *columns] for text in set(table.text(c))
-    )
+    ours = _KEY.union(*(column.words for column in columns))
+    others = [c for c in table.unused() if c.holds_numbers] + [
+        c for c in table.columns if c.ignored
+    ]
+    theirs = frozenset({"effort"}).union(*(c.words for c in others)) - ours - v.HARMLESS
+    theirs -= v.OTHER_UNITS.union(_PRECISION, v.PERCENT, *v.MULTIPLES.values())
+    marked = any(unmarked(x) != x for column in [table.year, *columns] for x in set(column.texts))
     among_data = range(table.rows[0].number, table.rows[-1].number + 1)
     for row in table.captions():
         for clause in re.split(r";|\. (?=[A-Z])|, (?=\D)", row.text):
             # "Catches, and oil in barrels" is about the oil, if the table has a column of it.
-            if not words(clause) & theirs or (
-                words(clause) & ours and multiple(clause, sentence=True)
-            ):
+            name = words(clause)
+            if not name & theirs or (name & ours and multiple(clause, sentence=True)):
                 dated = re.search(r"\b(1[5-9]|20)\d\d\b", clause)
-                some = marked or row.number in among_data or dated or words(clause) & _STORY
+                some = marked or row.number in among_data or dated or name & _STORY
                 yield clause.strip("# "), not some
     yield table.sheet.name, True
     for column in table.without(v.SOURCE | v.PLACE | v.FLEET | v.UNIT):
-        cells = [] if table.holds_numbers(column) else _distinct(table, column, rows)
-        everywhere = not table.varies(column)
-        for cell in cells:  # "in tonnes" states a unit, but "sold 900 barrels" does not
+        everywhere = not column.varies
+        for cell in [] if column.holds_numbers else _distinct(column, rows):
+            # "in tonnes" states a unit, but "sold 900 barrels" does not.
             if len(words(cell)) <= 3 and not re.search(r"[2-9]", cell):
                 yield cell, everywhere
             elif not words(cell) & (theirs | _STORY | {"oil"}):
@@ -177,42 +171,35 @@ def _remarks_on_units(
 def _give_scale(table: Table) -> str:
     if table.kind == "sex_ratios":
         return "Give plain counts of whales, under plain names."
-    return (
-        "Convert the numbers to whales, or say how many whales 1 stands for with "
-        f"{table.option('scale')} (1 if they are whales already)."
-    )
+    scale = f"{table.option('scale')} (1 if they are whales already)"
+    return f"Convert the numbers to whales, or say how many whales 1 stands for with {scale}."
 
 
-def _question(
-    table: Table, column: int, text: str, *, everywhere: bool, sentence: bool = False
-) -> Exception:
+def _question(column: Column, text: str, *, everywhere: bool, sentence: bool = False) -> Exception:
     """The advice gives a scale only if the text states one that holds `everywhere`."""
+    table = column.table
     remedy = _give_scale(table)
     size = None if _is_other_unit(text, sentence=sentence) else multiple(text, sentence=sentence)
     if size and everywhere and table.kind != "sex_ratios":
         remedy = f"If 1 stands for {size:,} whales, say so with {table.option('scale', str(size))}."
-    return table.error(
-        f"{quoted(text)} suggests a unit other than one whale. {remedy}", column=column
-    )
+    return column.error(f"{quoted(text)} suggests a unit other than one whale. {remedy}")
 
 
-def check_size_of_catches(table: Table, column: int, catches: Floats) -> None:
+def check_size_of_catches(table: Table, column: Column, catches: Floats) -> None:
     """Shared or estimated catches have decimals, but seldom in most years, and not all small."""
-    caught = catches[catches > 0]
-    if table.given["scale"] or 2 * (broken := int((caught % 1 > 0).sum())) <= caught.size:
+    caught, broken = catches[catches > 0], catches % 1 > 0
+    if table.given["scale"] or 2 * broken.sum() <= caught.size:
         return
-    doubtful = caught.max() < 100 or not table.words(column) & v.HARMLESS
-    if doubtful and broken > 1 and column not in table.named:
-        problem = f"{{}} is not a whole number of whales, nor are most others. {_give_scale(table)}"
-        table.refuse(catches % 1 > 0, column, problem)
-    if doubtful:
-        table.note(f"catches such as {caught[caught % 1 > 0][0]:g} are read as whales.")
+    if caught.max() < 100 or not column.words & v.HARMLESS:
+        if broken.sum() > 1 and not column.named:
+            problem = "{} is not a whole number of whales, nor are most others."
+            column.refuse(broken, f"{problem} {_give_scale(table)}")
+        table.note(f"catches such as {catches[broken][0]:g} are read as whales.")
 
 
-def check_size_of_estimates(table: Table, column: int, estimates: Floats, absolute: Mask) -> None:
-    estimates = np.where(absolute, estimates, np.nan)  # an index may be of any size
-    broken = estimates % 1 > 0
-    tiny = (estimates < 2) | (broken & ((estimates < 10) | ~(estimates >= 100).any()))
+def check_size_of_estimates(table: Table, column: Column, sizes: Floats, absolute: Mask) -> None:
+    sizes = np.where(absolute, sizes, np.nan)  # an index may be of any size
+    tiny = (sizes < 2) | ((sizes % 1 > 0) & ((sizes < 10) | ~(sizes >= 100).any()))
     problem = "{} whales is too few for a stock: the numbers may be in thousands, or an index."
     remedy = f'{_give_scale(table)} For an index, add a column "kind" that says "relative".'
-    table.refuse(tiny & (table.given["scale"] is None), column, f"{problem} {remedy}")
+    column.refuse(tiny & (table.given["scale"] is None), f"{problem} {remedy}")

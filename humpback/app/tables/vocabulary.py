@@ -83,6 +83,28 @@ ENDS = {
     "lower": vocabulary("lower low lo lwr l lcl lci lb ll"),
     "upper": vocabulary("upper high hi upr u ucl uci ub ul"),
 }
+INTERVAL_FILLER = INTERVAL | vocabulary("% limit limits bound q p pct percentile quantile th")
+
+
+def precision_role(name: Words) -> str | None:
+    """The kind of precision that a header names: "cv", "se", "lower" or "upper"."""
+    if name & {"cv", "rse"} or {"coefficient", "variation"} <= name:
+        return None if name & {"2", "squared", "add", "additional"} else "cv"
+    if name & (SE | {"sdlog", "selog", "logse"}) or ("standard" in name and len(name) > 1):
+        return "se"
+    letters = name - numerals(name) - INTERVAL_FILLER
+    for end, names in ENDS.items():
+        if name & (names - {"l", "u"}) or (letters and letters <= names):
+            return end
+    tails = [float(n) for n in numerals(name)]  # quantiles, as 2.5% or q95
+    if len(tails) == 1 and name - numerals(name) <= INTERVAL_FILLER - INTERVAL | {"x"}:
+        return "lower" if tails[0] <= 25 else "upper" if 75 <= tails[0] < 100 else None
+    return None
+
+
+def numerals(name: Words) -> Words:
+    return frozenset(word for word in name if word[0] in "0123456789" and word.isascii())
+
 
 # What sorts rows into kinds
 
