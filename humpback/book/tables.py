@@ -2,18 +2,18 @@
 
 import html
 import re
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from numbers import Integral, Real
 from typing import Any
 
 import numpy as np
 import pandas as pd
-from numpy.typing import ArrayLike
+from numpy.typing import ArrayLike, NDArray
 
 from humpback.book.downloads import csv_text
 from humpback.book.numbers import formatted
-from humpback.book.results import caption_html, label, show
+from humpback.book.results import anchor, caption_html, label, show
 from humpback.book.sizes import LONG_TABLE
 from humpback.errors import HumpbackError
 
@@ -66,10 +66,7 @@ def table(
     if isinstance(bold, pd.DataFrame):
         bold = bold.reindex(columns=frame.columns, fill_value=False).to_numpy()
     strong = np.broadcast_to(np.asarray(False if bold is None else bold, bool), frame.shape)
-    header = [str(column) for column in frame.columns]
     shown = [_shown(series, formats) for _, series in frame.items()]
-    numeric = [all(map(_NUMERIC.fullmatch, column)) for column in shown]
-    rows = [list(row) for row in zip(*shown, strict=True)]
     if data is None:
         data = pd.concat([_plain(series, formats) for _, series in frame.items()], axis=1)
     description: dict[str, Any] = {
@@ -77,10 +74,10 @@ def table(
         "name": name,
         "label": label("table", name),
         "caption": caption,
-        "header": header,
-        "rows": rows,
+        "header": [str(column) for column in frame.columns],
+        "rows": [list(row) for row in zip(*shown, strict=True)],
         "bold": np.argwhere(strong).tolist(),
-        "numeric": numeric,
+        "numeric": [all(map(_NUMERIC.fullmatch, column)) for column in shown],
         "csv": csv_text(data),
     }
     values = frame.to_numpy(object)
@@ -88,28 +85,30 @@ def table(
         description["links"] = links
     if redraws:
         description["redraws"] = dict(redraws)
-    sides = ["" if right else ' style="text-align: left"' for right in numeric]
-    head = "".join(
-        f"<th{s}>{html.escape(cell)}</th>" for cell, s in zip(header, sides, strict=True)
-    )
-    body = "".join(
-        f"<tr>{''.join(_html_cell(*cell) for cell in zip(*row, sides, strict=True))}</tr>\n"
-        for row in zip(rows, strong, values, strict=True)
-    )
-    grid = f"<table><thead><tr>{head}</tr></thead>\n<tbody>\n{body}</tbody></table>"
-    if len(rows) > LONG_TABLE:
-        grid = f"<details><summary>Show all {len(rows):,} rows</summary>{grid}</details>"
-    page = (
-        f'<p id="tab-{name}" data-jupyter-id="tab-{name}">{caption_html(description)}</p>\n{grid}'
-    )
-    show(description, {"text/plain": f"<Table {name}>", "text/html": page})
+    show(description, {"text/plain": f"<Table {name}>", "text/html": _html(description, values)})
 
 
-def _html_cell(text: str, strong: bool, value: object, side: str) -> str:
-    text = html.escape(text)
-    if isinstance(value, Link):
-        text = f'<a href="{html.escape(value.in_jupyter)}">{text}</a>'
-    return f"<td{side}><b>{text}</b></td>" if strong else f"<td{side}>{text}</td>"
+def _html(description: Mapping[str, Any], values: NDArray[Any]) -> str:
+    """The table as Jupyter shows it."""
+    cells = [[html.escape(text) for text in row] for row in description["rows"]]
+    for row, column, _ in description.get("links", ()):
+        target = html.escape(values[row, column].in_jupyter)
+        cells[row][column] = f'<a href="{target}">{cells[row][column]}</a>'
+    for row, column in description["bold"]:
+        cells[row][column] = f"<b>{cells[row][column]}</b>"
+    sides = ["" if numeric else ' style="text-align: left"' for numeric in description["numeric"]]
+
+    def line(tag: str, texts: Iterable[str]) -> str:
+        tagged = (f"<{tag}{side}>{text}</{tag}>" for text, side in zip(texts, sides, strict=True))
+        return f"<tr>{''.join(tagged)}</tr>"
+
+    head = line("th", map(html.escape, description["header"]))
+    body = "".join(line("td", row) + "\n" for row in cells)
+    grid = f"<table><thead>{head}</thead>\n<tbody>\n{body}</tbody></table>"
+    if len(cells) > LONG_TABLE:
+        grid = f"<details><summary>Show all {len(cells):,} rows</summary>{grid}</details>"
+    place = anchor(description)
+    return f'<p id="{place}" data-jupyter-id="{place}">{caption_html(description)}</p>\n{grid}'
 
 
 def _spec(value: object, column: object, formats: _Formats) -> str:

@@ -249,11 +249,11 @@ def test_drafts_are_kept_only_while_no_page_can_depend_on_the_change(book, edit,
 
 @pytest.fixture
 def without_sphinx(book, monkeypatch):
-    def typeset(book, output, builder):
-        (output / "pages").mkdir(parents=True, exist_ok=True)
-        (output / "pages" / "index.html").write_text("new")
+    def typeset():
+        (book / "_build/drafts/html/pages").mkdir(parents=True, exist_ok=True)
+        (book / "_build/drafts/html/pages/index.html").write_text("new")
 
-    monkeypatch.setattr(pages, "started", lambda *_, **__: nullcontext(typeset))
+    monkeypatch.setattr(pages, "started", lambda *_: nullcontext(typeset))
 
 
 @pytest.mark.usefixtures("without_sphinx")

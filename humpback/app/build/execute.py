@@ -14,14 +14,9 @@ from nbformat.v4 import new_code_cell
 from papermill.translators import PythonTranslator
 
 from humpback.app.build.kernel import Kernel, kernel_threads
-from humpback.app.build.saved import INJECTED, saved_notebook, tagged
+from humpback.app.build.saved import INJECTED, KERNEL_METADATA, saved_notebook, tagged
 from humpback.errors import HumpbackError
 
-#: The same on every machine, unlike what a kernel reports of itself.
-KERNEL_METADATA = {
-    "kernelspec": {"display_name": "Python 3", "language": "python", "name": "python3"},
-    "language_info": {"name": "python", "pygments_lexer": "ipython3"},
-}
 # A cell's metadata that belongs to a run, or follows from its tags. The rest is the reader's.
 _RUN_DETAILS = ("papermill", "execution", "trusted", "collapsed")
 

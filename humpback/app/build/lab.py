@@ -5,8 +5,7 @@ from typing import Any
 
 import nbformat
 
-from humpback.app.build.execute import KERNEL_METADATA
-from humpback.app.build.saved import saved_notebook
+from humpback.app.build.saved import KERNEL_METADATA, saved_notebook
 from humpback.errors import HumpbackError
 
 

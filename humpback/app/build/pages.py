@@ -38,7 +38,7 @@ def built(book: Path, builder: str, first: Callable[[], None]) -> Iterator[Path]
     `first` is called while Sphinx loads, and before it reads anything.
     """
     folder = book / "_build" / "drafts" / builder
-    with started(isolated_environment(), with_package=not folder.exists()) as typeset:
+    with started(book, folder, builder, isolated_environment()) as typeset:
         first()
         for path, text in list(stale_pages(book)):
             write_whole(path, text)
@@ -47,7 +47,7 @@ def built(book: Path, builder: str, first: Callable[[], None]) -> Iterator[Path]
         changes = changes_in(book)
         mark_readme(book, changes)
         with drafts(book, folder):
-            typeset(book, folder, builder)
+            typeset()
     with scratch(book / "_build") as stage:
         pages = shutil.copytree(folder / "pages", stage / builder, copy_function=shutil.copyfile)
         mark_pages(pages, changes)

@@ -10,6 +10,11 @@ from humpback.book.results import described
 from humpback.book.sentences import Sentence, quoted_by, sentences_in
 from humpback.errors import HumpbackError
 
+#: The same on every machine, unlike what a kernel reports of itself.
+KERNEL_METADATA = {
+    "kernelspec": {"display_name": "Python 3", "language": "python", "name": "python3"},
+    "language_info": {"name": "python", "pygments_lexer": "ipython3"},
+}
 INJECTED = "injected-parameters"  # the tag of the cell that holds the values given to a run
 
 

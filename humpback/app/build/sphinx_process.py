@@ -1,6 +1,5 @@
 """Jupyter Book in a process of its own, on several cores, with its warnings fatal."""
 
-import json
 import os
 import re
 import signal
@@ -12,26 +11,24 @@ from collections.abc import Callable, Iterator, Mapping
 from contextlib import contextmanager, suppress
 from importlib import import_module
 from pathlib import Path
-from queue import SimpleQueue
 
 import humpback
 from humpback.app.build.imports import skip_slow_imports
 from humpback.errors import HumpbackError
 
-#: Given the book's folder, the output's and the name of a builder, it builds. It can be used once.
-Typesetter = Callable[[Path, Path, str], None]
-
 _SLOW_TO_LOAD = ("jupyter_book.sphinx", "myst_nb.sphinx_ext", "sphinx_book_theme", "sphinx_design")
 
 
 @contextmanager
-def started(environment: Mapping[str, str], *, with_package: bool = False) -> Iterator[Typesetter]:
+def started(
+    book: Path, drafts: Path, builder: str, environment: Mapping[str, str]
+) -> Iterator[Callable[[], None]]:
     """Start the process, which loads its libraries while the chapters run.
 
-    `with_package` has it load all of humpback too, which the page on the API needs.
+    It reads nothing until the function that is yielded is called, and then builds in `drafts`.
     """
     # -P keeps the modules in the working folder from hiding Python's own.
-    command = [sys.executable, "-P", "-m", __name__, json.dumps(with_package)]
+    command = [sys.executable, "-P", "-m", __name__, str(book), str(drafts), builder]
     with (
         tempfile.TemporaryFile("w+", encoding="utf-8", errors="replace") as log,
         # Leaving this block closes its input, which ends it.
@@ -46,10 +43,10 @@ def started(environment: Mapping[str, str], *, with_package: bool = False) -> It
         ) as process,
     ):
 
-        def typeset(book: Path, output: Path, builder: str) -> None:
+        def typeset() -> None:
             assert process.stdin is not None
             with suppress(BrokenPipeError):  # it has failed already, and the log says why
-                process.stdin.write(json.dumps([str(book), str(output), builder]).encode() + b"\n")
+                process.stdin.write(b"\n")
             if process.wait():
                 log.seek(0)
                 said = log.read()
@@ -59,22 +56,25 @@ def started(environment: Mapping[str, str], *, with_package: bool = False) -> It
         yield typeset
 
 
-def _main(*, with_package: bool) -> int:
-    orders: SimpleQueue[bytes] = SimpleQueue()
-    if sys.platform == "win32":  # there, a thread that waits for input can block an import
-        orders.put(sys.stdin.buffer.readline())
+def _main(book: str, drafts: str, builder: str) -> int:
+    go = threading.Event()
+    if sys.platform != "win32":
+        threading.Thread(target=_listen, args=[go], daemon=True).start()
+    elif sys.stdin.readline():  # there, a thread that waits for input can block an import
+        go.set()
     else:
-        threading.Thread(target=_listen, args=[orders], daemon=True).start()
+        return 1
+    is_first_build = not Path(drafts).exists()
     skip_slow_imports()
     for module in _SLOW_TO_LOAD:
         import_module(module)
-    if with_package:
+    if is_first_build:  # the page on the API will need all of the package
         for name in dir(humpback):
             getattr(humpback, name)
-    book, output, builder = json.loads(orders.get())
+    go.wait()
     status = import_module("jupyter_book.sphinx").build_sphinx(
         Path(book),
-        Path(output, "pages"),
+        Path(drafts, "pages"),
         noconfig=True,
         path_config=Path(book, "_config.yml"),
         confoverrides={
@@ -90,13 +90,12 @@ def _main(*, with_package: bool) -> int:
     return 0 if status == 0 else 1
 
 
-def _listen(orders: SimpleQueue[bytes]) -> None:
-    """Pass on the parent's order, and end when it does, so as not to write under the next build."""
-    with open(0, "rb", buffering=0, closefd=False) as parent:
-        for line in parent:
-            orders.put(line)
+def _listen(go: threading.Event) -> None:
+    """Pass on the parent's word, and end when it does, so as not to write under the next build."""
+    while os.read(0, 1):
+        go.set()
     os.killpg(os.getpid(), signal.SIGKILL)  # Sphinx's workers too
 
 
 if __name__ == "__main__":
-    sys.exit(_main(with_package=json.loads(sys.argv[1])))
+    sys.exit(_main(*sys.argv[1:]))
