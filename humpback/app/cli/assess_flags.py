@@ -10,7 +10,7 @@ import click
 from humpback.app.cli.output import as_typed
 from humpback.app.cli.reading import as_flag, flag
 from humpback.app.stock import options as declared
-from humpback.app.stock.keys import Keys, changed, entries, with_entries, with_paths
+from humpback.app.stock.keys import Keys, as_held, changed, entries, with_paths
 from humpback.app.stock.stock import Stock
 from humpback.app.stock.stock_file import read_keys
 from humpback.app.stock.values import converted, prior_family
@@ -44,7 +44,7 @@ def flagged_stock(stock_file: Path | None, groups: dict[str, Flags]) -> Stock:
             for text in data.get(f"add_{kind}", ()):
                 spellings[kind, len(files)] = _as_pair_in(f"--add-{kind}")
                 files.append(_added(kind, text, files[0]))
-            keys = with_entries(keys, kind, files)
+            keys[kind] = as_held(kind, files)
     if "trend" in data:
         names = [option.name for option in declared.TREND]
         keys["trend"] = [dict(zip(names, trend, strict=True)) for trend in data["trend"]]

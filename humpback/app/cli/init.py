@@ -1,5 +1,6 @@
 """`humpback init`: an example stock to start from."""
 
+import os
 from pathlib import Path
 
 import click
@@ -21,23 +22,15 @@ _FILES = {
 @json_option
 def init(folder: Path, as_json: bool) -> None:
     """Write a commented stock file, and its data, into DIR."""
-    paths = [folder / name for name in _FILES]
+    files = {folder / name: (DATA / source).read_bytes() for name, source in _FILES.items()}
+    stock_file, *data = files
     # The stock file is written last, so data without one may be what a killed run left.
-    stock_file, *data = paths
-    wanted = [*(path for path in data if not _is_as_bundled(path)), stock_file]
-    if taken := [path for path in reversed(wanted) if path.exists() or path.is_symlink()]:
+    left = [path for path in data if path.is_file() and path.read_bytes() == files[path]]
+    if taken := [path for path in files if os.path.lexists(path) and path not in left]:
         raise HumpbackError(f"{taken[0]} exists already, so nothing was written.")
     folder.mkdir(parents=True, exist_ok=True)
-    for path in wanted:
-        write_whole(path, _bundled(path))
+    for path in [*data, stock_file]:
+        write_whole(path, files[path])
     command = f"humpback assess {as_typed(stock_file)} --report {as_typed(folder / 'report')}"
     text = f"Wrote {stock_file} and its two data files. Run it with:\n  {command}"
-    emit(as_json, {"files": [str(path) for path in paths]}, text)
-
-
-def _bundled(path: Path) -> bytes:
-    return (DATA / _FILES[path.name]).read_bytes()
-
-
-def _is_as_bundled(path: Path) -> bool:
-    return path.is_file() and path.read_bytes() == _bundled(path)
+    emit(as_json, {"files": [str(path) for path in files]}, text)

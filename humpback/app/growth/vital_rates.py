@@ -148,7 +148,8 @@ def _split(cells: dict[str, str], error_in_cell: frozenset[str]) -> dict[str, st
             raise HumpbackError(f"{quoted(interval)} is not an interval, such as 0.94-0.98")
         parts |= {"lower": found[1], "upper": found[2]}
     # In "94-98%" or "96 ± 1%" the sign belongs to every number.
-    if "cv" not in parts and "%" in "".join(({"estimate": cells["estimate"]} | parts).values()):
+    texts = [parts.get("estimate", cells["estimate"]), *parts.values()]
+    if "cv" not in parts and any("%" in text for text in texts):
         parts = {role: f"{text.rstrip('% ')}%" for role, text in parts.items()}
     return cells | parts
 
@@ -174,8 +175,8 @@ def _estimate(measure: str, cells: dict[str, str]) -> dict[str, float]:
         if se >= 0:
             lower, upper = estimate - NORMAL_95 * se, estimate + NORMAL_95 * se
         # No female calves twice a year, whatever an interval's lower end says.
-        inverted = 1 / np.maximum([estimate, upper, lower], 1)
-        (estimate, lower, upper), se = inverted.tolist(), math.nan
+        estimate, lower, upper = (1 / np.maximum([estimate, upper, lower], 1)).tolist()
+        se = math.nan
     elif measure in names.COMPLEMENTS:
         estimate, lower, upper = 1 - estimate, 1 - upper, 1 - lower
     given = {"estimate": estimate, "se": se, "lower": lower, "upper": upper}
@@ -212,9 +213,8 @@ def _note_assumptions(
     if exact := [n for n, estimate in used.items() if estimate["lower"] == estimate["upper"]]:
         note(f"{place}: taken as exact, for want of an error: row {runs(exact)}.")
     errors = ("lower", "interval", "se", "cv")
-    if spreads := [
-        n for n in used if records[n].get("sd") and not any(map(records[n].get, errors))
-    ]:
+    with_sd = [n for n in used if records[n].get("sd")]
+    if spreads := [n for n in with_sd if not any(map(records[n].get, errors))]:
         note(f"{place}: the SE is taken as the SD over the square root of n: row {runs(spreads)}.")
     if pregnant := [n for n in used if names.measure(records[n]["quantity"]) == "pregnancy rate"]:
         note(f"{place}: every pregnancy is taken to end in a birth: row {runs(pregnant)}.")

@@ -96,11 +96,7 @@ def plot_priors(result: Assessment) -> Figure:
     titles = drawable([labels[name] for name in quantities], "Panel", 40)
     histograms = {}
     for ax, name, title in zip(axes.flat, quantities, titles, strict=True):
-        _, lower, upper = result.summary.loc[name].to_numpy()
-        varies = upper - lower > 1e-4 * upper
-        margin = (upper - lower) / 2 if varies else 0.01 * upper or 0.01
-        both = np.append(draws[name], prior[name]) if varies else np.array([-np.inf, np.inf])
-        edges = np.linspace(max(lower - margin, both.min()), min(upper + margin, both.max()), 31)
+        edges = _edges(result, name)
         looks = {"fill": True, "alpha": 0.6, "color": COLOURS[0], "label": "Posterior"}
         bins = pd.DataFrame({"From": edges[:-1], "To": edges[1:]})
         bins["Posterior density"] = _density(ax, draws[name], draws["weight"], edges, **looks)
@@ -232,6 +228,16 @@ def plot_comparison(comparison: FitComparison) -> Figure:
     axes[0].set_ylim(len(names) - 0.5, -0.5)
     attach(fig, summary[summary.index.isin(titles, level="quantity")].reset_index())
     return fig
+
+
+def _edges(result: Assessment, name: str) -> Floats:
+    """Thirty bins that cover twice the posterior's interval, as far as any draw reaches."""
+    _, lower, upper = result.summary.loc[name].to_numpy()
+    if upper - lower <= 1e-4 * upper:  # the quantity is fixed
+        margin = 0.01 * upper or 0.01
+        return np.linspace(lower - margin, upper + margin, 31)
+    margin, draws = (upper - lower) / 2, np.append(result.draws[name], result.prior_draws[name])
+    return np.linspace(max(lower - margin, draws.min()), min(upper + margin, draws.max()), 31)
 
 
 def _density(

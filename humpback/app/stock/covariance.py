@@ -80,7 +80,8 @@ def read_covariance(path: Path) -> pd.DataFrame:
     values = _numbers(place, body, first=1 if labelled else 0, count=len(years))
     matrix = pd.DataFrame(values, index=down, columns=years).loc[years]
     matrix = matrix.fillna(matrix.T)
-    for row, column in np.argwhere(matrix.isna())[:1]:
+    if len(gaps := np.argwhere(matrix.isna())):
+        row, column = gaps[0]
         raise HumpbackError(f"{place} has no covariance for {years[row]} and {years[column]}.")
     variances = np.diag(matrix)
     if (variances == 1).all() or (variances > _LARGEST_VARIANCE).any():

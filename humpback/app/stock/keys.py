@@ -39,8 +39,9 @@ def file_of(entry: Keys) -> Path:
     return cast(Path, entry["file"])
 
 
-def with_entries(keys: Keys, kind: str, files: list[Keys]) -> Keys:
-    return keys | {kind: files if kind in ("catches", "trend") or len(files) > 1 else files[0]}
+def as_held(kind: str, files: list[Keys]) -> Keys | list[Keys]:
+    """The inverse of `entries`."""
+    return files if kind in ("catches", "trend") or len(files) > 1 else files[0]
 
 
 def changed(base: Keys, changes: Keys) -> Keys:
@@ -50,7 +51,7 @@ def changed(base: Keys, changes: Keys) -> Keys:
     for kind in FILES:
         if changes.get(kind) is not None:
             files = _changed_files(kind, entries(base, kind), changes)
-            keys = with_entries(keys, kind, files) if files else keys | {kind: None}
+            keys[kind] = as_held(kind, files) if files else None
     return stated(keys)
 
 

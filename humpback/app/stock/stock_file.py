@@ -8,7 +8,7 @@ from pathlib import Path
 from yaml import MappingNode, Node, ScalarNode, SequenceNode
 
 from humpback.app.stock import options as declared
-from humpback.app.stock.keys import AVERAGE, BASE, Keys, nested, with_entries
+from humpback.app.stock.keys import AVERAGE, BASE, Keys, as_held, nested, stated
 from humpback.app.stock.values import as_argument, converted, period, prior_family
 from humpback.app.stock.yaml_nodes import (
     MAX_ENTRIES,
@@ -39,6 +39,11 @@ _SECTIONS = {  # the keys of each entry under these
     "trend": (*declared.TREND, declared.TREND_DF),
 }
 KEYS = ["format", *_SECTIONS, *(option.name for option in declared.SETTINGS), "scenarios"]
+_FORMAT, _FAMILY = Option("format", int), Option("family", str)
+_NESTED = [Option(kind, dict) for kind in _SECTIONS]
+_TOP_LEVEL = [_FORMAT, *declared.SETTINGS, *_NESTED, Option("scenarios", dict)]
+_OWN = [option for option in declared.SETTINGS if option.name not in declared.SHARED_BY_SCENARIOS]
+_IN_A_SCENARIO = [*_OWN, declared.PRIOR_WEIGHT, *_NESTED]
 _COUNTS = ("floor", "future_catch", "catch_option", "abundance_prior", "scale")  # of whales
 _NOT_COUNTS = {"family", "cv", "weights", "a", "b", "shape", "meanlog", "sdlog", "rate"}
 _PLAIN = "Write a number with no thousands separator or spare zeros, as 1500 or 1.5."
@@ -58,13 +63,8 @@ def read_keys(path: Path) -> Keys:
             "Run 'humpback init DIR' for an example."
         )
     _check_format(root)  # first, because a later format may have keys that are unknown here
-    nodes = _known(root, KEYS)
-    keys = _values(nodes, declared.SETTINGS)
-    for kind in _SECTIONS:
-        if kind in nodes and (entries := _section(kind, nodes[kind], whole=True)):
-            keys = with_entries(keys, kind, entries)
-    if "scenarios" in nodes:
-        keys["scenarios"] = _scenarios(nodes["scenarios"])
+    keys = _mapping(root, _TOP_LEVEL)
+    del keys["format"]
     if text.startswith(_EARLY_REPORT_HEADING):
         _forget_the_default_r_max(keys, path)
     return keys
@@ -74,7 +74,7 @@ def _check_format(root: Node) -> None:
     node = named(root, f"expected keys such as {listed(KEYS[:4])}.").get("format")
     if node is None:
         raise HumpbackError(f"{source(root)} does not state its format. Add 'format: {FORMAT}'.")
-    if (number := _value(Option("format", int), node)) != FORMAT:
+    if (number := _value(_FORMAT, node)) != FORMAT:
         raise HumpbackError(
             f"{source(root)} has format {number}, but this release of humpback reads format "
             f"{FORMAT}. A higher format needs a later release."
@@ -94,72 +94,15 @@ def _forget_the_default_r_max(keys: Keys, path: Path) -> None:
         )
 
 
-def _scenarios(node: Node) -> dict[str, Keys]:
-    example = "a name for each, with its changes indented below, as in 'Low floor: {floor: 50}'"
-    scenarios = {}
-    for name, changes in named(node, f"scenarios takes {example}.").items():
-        if name.casefold() == BASE.casefold() or name.startswith(AVERAGE):
-            raise error(changes, f"the results use the name {quoted(name)}. Choose another.")
-        if is_blank(changes):
-            raise error(changes, f"{quoted(name)} has no changes indented below it.")
-        scenarios[name] = _changes(changes)
-    return scenarios
-
-
-def _changes(node: Node) -> Keys:
-    """One scenario, in which a key left blank is removed from the base."""
-    allowed = [key for key in KEYS if key not in declared.SHARED_BY_SCENARIOS]
-    nodes = _known(node, [*allowed, declared.PRIOR_WEIGHT.name], keep_blank=True)
-    changes = _values(nodes, (*declared.SETTINGS, declared.PRIOR_WEIGHT))
-    for kind in _SECTIONS:
-        if (given := nodes.get(kind)) is None:
-            continue
-        if is_blank(given) or not (entries := _section(kind, given, whole=False)):
-            changes[kind] = None
-        elif kind == "trend" or isinstance(given, SequenceNode):
-            changes[kind] = entries
-        else:
-            changes[kind] = entries[0]
-    return changes
-
-
-def _section(kind: str, node: Node, whole: bool) -> list[Keys]:
-    most = 1 if kind == "sex_ratios" else MAX_ENTRIES
-    if len(items(node)) > most:
-        raise error(node, f"{kind} may have at most {most} in its list.")
-    return [_trend(item) if kind == "trend" else _file(kind, item, whole) for item in items(node)]
-
-
-def _trend(node: Node) -> Keys:
-    entry = _values(_known(node, _names(_SECTIONS["trend"])), _SECTIONS["trend"])
-    if absent := [name for name in _names(declared.TREND) if name not in entry]:
-        raise error(node, f"the trend needs {listed(absent)}.")
-    return entry
-
-
-def _file(kind: str, node: Node, whole: bool) -> Keys:
-    """Unless it is `whole`, an entry may be a change to one that names the file."""
-    nodes = {"file": node}
-    if not isinstance(node, ScalarNode):
-        nodes = _known(node, _names(_SECTIONS[kind]), keep_blank=not whole)
-    entry = _values(nodes, _SECTIONS[kind])
-    names_a_file = entry.get("file") and nodes["file"].value
-    if not names_a_file and (whole or "file" in entry):
-        raise error(node, f"{kind} needs a file, as in 'file: {kind}.csv'.")
-    return entry
-
-
-def _names(options: Sequence[Option]) -> list[str]:
-    return [option.name for option in options]
-
-
-def _known(node: Node, allowed: list[str], keep_blank: bool = False) -> dict[str, Node]:
-    """The values of a mapping whose keys must be among those `allowed`."""
+def _mapping(node: Node, options: Sequence[Option], whole: bool = True) -> Keys:
+    """Unless it is `whole`, a mapping holds changes to the base, and a blank removes a key."""
+    allowed = [option.name for option in options]
     found = pairs(node, f"expected keys such as {listed(allowed[:4])}.")
     for name, (key, _) in found.items():
         if name not in allowed:
             raise error(key, f"unknown key {quoted(name)}. {_where_it_belongs(name, allowed)}")
-    return {name: value for name, (_, value) in found.items() if keep_blank or not is_blank(value)}
+    keys = {o.name: _setting(o, found[o.name][1], whole) for o in options if o.name in found}
+    return stated(keys) if whole else keys
 
 
 def _where_it_belongs(name: str, allowed: list[str]) -> str:
@@ -167,23 +110,23 @@ def _where_it_belongs(name: str, allowed: list[str]) -> str:
         return f"It may be the end of a number that a comma has split. {_PLAIN}"
     if "family" in allowed:
         return f"This family takes {listed(allowed[1:])}."
-    if homes := [kind for kind in FILES if name in _names(_SECTIONS[kind])]:
+    if homes := [kind for kind in FILES if name in (o.name for o in _SECTIONS[kind])]:
         return f"It belongs, indented, under {' or '.join(homes)}."
     if name in declared.SHARED_BY_SCENARIOS and declared.PRIOR_WEIGHT.name in allowed:
         return "All the scenarios share it, so it belongs at the top level, not indented."
     if name in KEYS:
         return "It belongs at the top level, or directly under a scenario. Indent it less."
-    return suggestion(name, allowed)
+    return suggestion(name, [*(key for key in KEYS if key in allowed), *allowed])
 
 
-def _values(nodes: dict[str, Node], options: Sequence[Option]) -> Keys:
-    return {o.name: _setting(o, nodes[o.name]) for o in options if o.name in nodes}
-
-
-def _setting(option: Option, node: Node) -> object:
+def _setting(option: Option, node: Node, whole: bool) -> object:
     """An option's value, in whichever of its forms it is given."""
     if is_blank(node):
         return None
+    if option.name == "scenarios":
+        return _scenarios(node)
+    if option in _NESTED:
+        return _section(option.name, node, whole)
     if option == declared.PERIODS:
         periods = named(node, f"{option.name} takes lines like '1771-1850: 1.6'.")
         for text, prior in periods.items():
@@ -202,6 +145,50 @@ def _setting(option: Option, node: Node) -> object:
     return _prior(option, node) if option in declared.PRIORS else _value(option, node)
 
 
+def _scenarios(node: Node) -> dict[str, Keys]:
+    example = "a name for each, with its changes indented below, as in 'Low floor: {floor: 50}'"
+    scenarios = {}
+    for name, changes in named(node, f"scenarios takes {example}.").items():
+        if name.casefold() == BASE.casefold() or name.startswith(AVERAGE):
+            raise error(changes, f"the results use the name {quoted(name)}. Choose another.")
+        if is_blank(changes):
+            raise error(changes, f"{quoted(name)} has no changes indented below it.")
+        scenarios[name] = _mapping(changes, _IN_A_SCENARIO, whole=False)
+    return scenarios
+
+
+def _section(kind: str, node: Node, whole: bool) -> Keys | list[Keys] | None:
+    given, most = items(node), 1 if kind == "sex_ratios" else MAX_ENTRIES
+    if len(given) > most:
+        raise error(node, f"{kind} may have at most {most} in its list.")
+    entries = [_trend(item) if kind == "trend" else _file(kind, item, whole) for item in given]
+    if not entries:
+        return None
+    if whole or kind == "trend":
+        return as_held(kind, entries)
+    # In a scenario, a list of one drops the base's other entries, and a lone entry does not.
+    return entries if isinstance(node, SequenceNode) else entries[0]
+
+
+def _trend(node: Node) -> Keys:
+    entry = _mapping(node, _SECTIONS["trend"])
+    if absent := [option.name for option in declared.TREND if option.name not in entry]:
+        raise error(node, f"the trend needs {listed(absent)}.")
+    return entry
+
+
+def _file(kind: str, node: Node, whole: bool) -> Keys:
+    """Unless it is `whole`, an entry may be a change to one that names the file."""
+    if isinstance(node, ScalarNode):
+        entry: Keys = {"file": _setting(declared.FILE, node, whole)}
+    else:
+        entry = _mapping(node, _SECTIONS[kind], whole)
+    is_named = entry.get("file") not in (None, source(node).parent)  # which '' would be
+    if not is_named and (whole or "file" in entry):
+        raise error(node, f"{kind} needs a file, as in 'file: {kind}.csv'.")
+    return entry
+
+
 def _change(option: Option, node: Node) -> list[object]:
     if len(items(node)) not in (3, 4):
         forms = "[FIRST, LAST, LOW, HIGH], or [FIRST, LAST, {family: ...}]"
@@ -218,11 +205,10 @@ def _prior(option: Option, node: Node) -> object:
     advice = f"{option.name} needs a family, as in {{family: normal, mean: 0.1, sd: 0.02}}."
     if "family" not in (nodes := named(node, advice)):
         raise error(node, advice)
-    text = str(_value(Option("family", str), nodes["family"]))
+    text = str(_value(_FAMILY, nodes["family"]))
     with at(node):
         family, parameters = prior_family(text)
-    nodes = _known(node, ["family", *_names(parameters)])
-    prior: Keys = {"family": family} | _values(nodes, parameters)
+    prior = _mapping(node, [_FAMILY, *parameters]) | {"family": family}
     if option.name in _COUNTS:
         for name in nodes.keys() - _NOT_COUNTS:
             _check_points(name, items(nodes[name]))
