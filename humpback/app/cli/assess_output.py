@@ -19,8 +19,6 @@ if TYPE_CHECKING:
 
 Payload = dict[str, Any]
 
-_CAVEAT = "This is the model's advice under its priors, and no procedure of the IWC."
-
 
 def data_as_read(stock: Stock, notes: Sequence[str]) -> tuple[Payload, str]:
     """For --check: every number that the base would be fitted to."""
@@ -37,53 +35,6 @@ def data_as_read(stock: Stock, notes: Sequence[str]) -> tuple[Payload, str]:
             parts.append(f"{title}\n{body}")
     also = f" So are those of {listed(map(quoted, stock.scenarios))}." if stock.scenarios else ""
     return payload, "\n\n".join([*parts, f"The settings are valid.{also} Nothing was fitted."])
-
-
-def describe(
-    stock: Stock,
-    result: Assessment,
-    best: "BestFit | None",
-    scenarios: FitComparison | None,
-    *,
-    trajectories: bool,
-) -> tuple[Payload, str]:
-    """The text has no use for `trajectories`, which take a while."""
-    payload, table = _estimates(stock, result), result.summary
-    if best:
-        payload["maximum_likelihood"] = {
-            "estimates": best.estimates,
-            "deviance": best.deviance,
-            "warnings": best.warnings,
-        }
-        table = table.join(best.to_frame().rename(columns={"estimate": "best fit"}))
-    names = {name: f"{name} in {result.year}" for name in ("abundance", "depletion")}
-    if result.prior_year == result.year:
-        table = table.drop("prior_year_abundance")
-    table = table.rename(names | {"prior_year_abundance": f"abundance in {result.prior_year}"})
-    lines = [
-        *([stock.name] if stock.output.name else []),
-        "Posterior medians and 95% intervals",
-        table.to_string(float_format=readable, index_names=False, na_rep=""),
-        f"Effective sample size: {result.effective_sample_size:,.0f}",
-        f"Probability of being above MSYL in {result.year}: {result.above_msyl:.2f}",
-    ]
-    advice, projected = Advice(result, stock.future), stock.future.projected
-    payload |= advice_payload(advice, projected)
-    ahead = advice_lines(advice, projected)
-    lines += ahead
-    if ahead and (end := model_of(result).timeline.end) < result.year:
-        lines.append(f"No catch is taken from {end} until {result.year}, the year to report.")
-    if payload.keys() & {"decisions", "catch_limit", "pbr"}:
-        lines.append(_CAVEAT)
-    if result.assumptions:
-        lines.append(result.assumptions)
-    if scenarios:
-        more, text = _scenarios(stock, scenarios, advice, trajectories)
-        payload |= more
-        lines += ["", *text]
-    if trajectories:
-        payload["trajectory"] = result.trajectory.to_dict("records")
-    return payload, "\n".join(lines)
 
 
 def _tables(stock: Stock) -> dict[str, list[pd.DataFrame]]:
@@ -105,6 +56,35 @@ def _data(stock: Stock) -> Payload:
 
 def _receipts(stock: Stock) -> list[Payload]:
     return [receipt.data for receipt in stock.receipts]
+
+
+def results_payload(
+    stock: Stock, result: Assessment, best: "BestFit | None", scenarios: FitComparison | None
+) -> Payload:
+    payload, advice = _estimates(stock, result), Advice(result, stock.future)
+    if best:
+        payload["maximum_likelihood"] = {
+            "estimates": best.estimates,
+            "deviance": best.deviance,
+            "warnings": best.warnings,
+        }
+    payload |= advice_payload(advice, stock.future.projected)
+    if scenarios:
+        weights, unweighed = scenarios.weights.to_dict("index"), dict.fromkeys(scenarios.weights)
+        payload["scenarios"] = {}
+        for name, own in ({scenarios.base: stock} | stock.scenarios).items():
+            fit, weight = scenarios.results[name], weights.get(name, unweighed)
+            its_advice = advice if own is stock else Advice(fit, own.future)
+            ahead = advice_payload(its_advice, _shows_projection(own, stock))
+            payload["scenarios"][name] = {**_estimates(own, fit), **weight, **ahead}
+        payload["averages"] = {
+            name: average.summary.loc[QUANTITIES].to_dict("index")
+            | advice_payload(Advice(average, stock.future), stock.future.projected)
+            | {"trajectory": average.trajectory.to_dict("records")}
+            for name, average in scenarios.averages.items()
+        }
+        payload["scenario_notes"] = scenarios.notes
+    return payload | {"trajectory": result.trajectory.to_dict("records")}
 
 
 def _estimates(stock: Stock, result: Assessment) -> Payload:
@@ -129,34 +109,53 @@ def _estimates(stock: Stock, result: Assessment) -> Payload:
     }
 
 
-def _scenarios(
-    stock: Stock, scenarios: FitComparison, base: Advice, trajectories: bool
-) -> tuple[Payload, list[str]]:
-    lines = ["Scenarios", scenarios.to_frame().to_string(index_names=False)]
-    weights = scenarios.weights.to_dict("index")
-    if weights:
+def _shows_projection(scenario: Stock, base: Stock) -> bool:
+    if scenario.future == base.future:
+        return False
+    return scenario.future.projected or scenario.projection != base.projection
+
+
+def results_text(
+    stock: Stock, result: Assessment, best: "BestFit | None", scenarios: FitComparison | None
+) -> str:
+    table, future = result.summary, stock.future
+    if best:
+        table = table.join(best.to_frame().rename(columns={"estimate": "best fit"}))
+    if result.prior_year == result.year:
+        table = table.drop("prior_year_abundance")
+    names = {name: f"{name} in {result.year}" for name in ("abundance", "depletion")}
+    table = table.rename(names | {"prior_year_abundance": f"abundance in {result.prior_year}"})
+    ahead = advice_lines(Advice(result, future), future.projected)
+    lines = [
+        *([stock.name] if stock.output.name else []),
+        "Posterior medians and 95% intervals",
+        table.to_string(float_format=readable, index_names=False, na_rep=""),
+        f"Effective sample size: {result.effective_sample_size:,.0f}",
+        f"Probability of being above MSYL in {result.year}: {result.above_msyl:.2f}",
+        *ahead,
+    ]
+    if ahead and (end := model_of(result).timeline.end) < result.year:
+        lines.append(f"No catch is taken from {end} until {result.year}, the year to report.")
+    if future.catch_option or future.risk or future.recovery_factor:
+        lines.append("This is the model's advice under its priors, and no procedure of the IWC.")
+    if result.assumptions:
+        lines.append(result.assumptions)
+    if scenarios:
+        lines += _scenario_lines(stock, scenarios)
+    return "\n".join(lines)
+
+
+def _scenario_lines(stock: Stock, scenarios: FitComparison) -> list[str]:
+    lines = ["", "Scenarios", scenarios.to_frame().to_string(index_names=False)]
+    if len(scenarios.weights):
         lines.append("ln ML is the log marginal likelihood, which sets the weights.")
     lines += scenarios.notes
-    each: Payload = {}
-    for name, own in ({scenarios.base: stock} | stock.scenarios).items():
-        result = scenarios.results[name]
-        advice = base if own is stock else Advice(result, own.future)
-        differs = own.future != stock.future
-        projected = differs and (own.future.projected or own.projection != stock.projection)
-        each[name] = _estimates(own, result) | dict.fromkeys(map(str, scenarios.weights))
-        each[name] |= weights.get(name, {}) | advice_payload(advice, projected)
-        if differs:
-            lines += _headed(f"In {quoted(name)}:", advice_lines(advice, projected))
-    averages: Payload = {}
+    for name, own in stock.scenarios.items():
+        if own.future != stock.future:
+            advice = Advice(scenarios.results[name], own.future)
+            if ahead := advice_lines(advice, _shows_projection(own, stock)):
+                lines += ["", f"In {quoted(name)}:", *ahead]
     for name, average in scenarios.averages.items():
-        advice, projected = Advice(average, stock.future), stock.future.projected
-        averages[name] = average.summary.loc[QUANTITIES].to_dict("index")
-        averages[name] |= advice_payload(advice, projected)
-        if trajectories:
-            averages[name]["trajectory"] = average.trajectory.to_dict("records")
-        lines += _headed(f"{name}:", advice_lines(advice, projected))
-    return {"scenarios": each, "averages": averages, "scenario_notes": scenarios.notes}, lines
-
-
-def _headed(heading: str, lines: list[str]) -> list[str]:
-    return ["", heading, *lines] if lines else []
+        if ahead := advice_lines(Advice(average, stock.future), stock.future.projected):
+            lines += ["", f"{name}:", *ahead]
+    return lines

@@ -8,7 +8,7 @@ from contextlib import contextmanager
 
 import click
 
-from humpback.app.cli.assess_output import data_as_read, describe
+from humpback.app.cli.assess_output import data_as_read, results_payload, results_text
 from humpback.app.cli.output import emit, warn
 from humpback.app.stock.comparison import FitComparison
 from humpback.app.stock.export import check_export, write_export
@@ -52,7 +52,9 @@ def run(stock: Stock, check: bool, as_json: bool) -> None:
 
         best = best_fit(model)
         warn(best.warnings, "Warning (maximum likelihood)")
-    payload, text = describe(stock, result, best, scenarios, trajectories=as_json)
+    # Only one is made: the JSON has trajectories and every scenario's advice, which take a while.
+    payload = results_payload(stock, result, best, scenarios) if as_json else {}
+    text = "" if as_json else results_text(stock, result, best, scenarios)
     if export:
         payload["export"] = str(export)
         text += f"\n\n{write_export(stock, result, export):,} draws are in {export}"

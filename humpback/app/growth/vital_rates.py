@@ -13,7 +13,7 @@ from humpback.app.tables.files import Row, as_path, frame_rows
 from humpback.app.tables.messages import listed, note, option, quoted, runs, suggestion
 from humpback.app.tables.sheets import plain_rows
 from humpback.app.tables.table import Source
-from humpback.errors import HumpbackError, checked
+from humpback.errors import HumpbackError, checked_number
 from humpback.models.uncertain_growth import checked_estimates
 from humpback.observations import NORMAL_95
 
@@ -171,7 +171,7 @@ def _estimate(measure: str, cells: dict[str, str]) -> dict[str, float]:
         raise HumpbackError(f"{measure} is a share, such as 0.5 or 50%, and not {estimate:g}")
     se = _standard_error(measure, cells, estimate) if math.isnan(lower) else math.nan
     if measure == "calving interval":
-        checked("a calving interval", estimate, at_least=1)
+        checked_number("a calving interval", estimate, at_least=1)
         if se >= 0:
             lower, upper = estimate - NORMAL_95 * se, estimate + NORMAL_95 * se
         # No female calves twice a year, whatever an interval's lower end says.
@@ -186,10 +186,10 @@ def _estimate(measure: str, cells: dict[str, str]) -> dict[str, float]:
 
 def _standard_error(measure: str, cells: dict[str, str], estimate: float) -> float:
     if cells.get("se"):
-        return float(checked("the SE", _number(cells, "se"), at_least=0))
+        return checked_number("the SE", _number(cells, "se"), at_least=0)
     if cells.get("cv"):
-        cv = checked("a CV (0.2 or 20%)", _number(cells, "cv"), at_least=0, at_most=1)
-        return estimate * float(cv)
+        cv = checked_number("a CV (0.2 or 20%)", _number(cells, "cv"), at_least=0, at_most=1)
+        return estimate * cv
     if not cells.get("sd"):
         return math.nan
     if measure not in names.IN_YEARS or not cells.get("n"):
@@ -197,9 +197,9 @@ def _standard_error(measure: str, cells: dict[str, str], estimate: float) -> flo
             'an SD may be the error of the estimate (put it under "se"), or the spread among '
             'whales of an age or an interval (give their number under "n")'
         )
-    sd = checked("the SD", _number(cells, "sd"), at_least=0)
-    count = checked("n", max(readings(cells["n"]).values(), default=math.nan), at_least=2)
-    return float(sd / np.sqrt(count))
+    sd = checked_number("the SD", _number(cells, "sd"), at_least=0)
+    count = checked_number("n", max(readings(cells["n"]).values(), default=math.nan), at_least=2)
+    return sd / math.sqrt(count)
 
 
 def _note_assumptions(

@@ -31,7 +31,7 @@ from humpback.app.tables.options import Option
 from humpback.app.tables.receipt import Receipt
 from humpback.app.tables.table import LONGEST_GAP
 from humpback.assessment.settings import AssessmentSettings, Unstated
-from humpback.errors import HumpbackError, checked
+from humpback.errors import HumpbackError, checked_number
 from humpback.models.two_sex import TwoSex
 from humpback.observations import Catches, SexRatios, Trend
 from humpback.paths import DATA
@@ -89,7 +89,7 @@ class Stock:
         self.output = Output(**_given(keys, declared.OUTPUT))
         self.name = tidy(self.output.name) or "Unnamed stock"
         weight = as_argument(keys.get("prior_weight", 1))
-        self.prior_weight = float(checked("prior_weight", weight, at_least=0))
+        self.prior_weight = checked_number("prior_weight", weight, at_least=0)
 
         self.trends = [Trend(**as_argument(entry)) for entry in entries(keys, "trend")]
         self.receipts: tuple[Receipt, ...] = ()
