@@ -80,7 +80,7 @@ def solve_capacity(
         miss = cache(miss)  # the bracket's top and the root are each asked for twice
 
     low, high = 1e-9 * whales, whales + killed
-    while np.any(miss(high, *args) < 0):
+    while np.less(miss(high, *args), 0).any():
         high = 2 * high
         if np.max(high) > _LARGEST_CAPACITY:
             raise UnreachableTargetError(f"{_no_capacity(year, np.max(whales))}, however large")

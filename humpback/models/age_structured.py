@@ -72,9 +72,6 @@ class AgeStructuredModel:
     as_printed: bool = False
 
     def __post_init__(self) -> None:
-        def check(name: str, **limits: float) -> None:
-            checked(name.replace("_", " "), getattr(self, name), **limits)
-
         for low, high, limits in (
             ("pregnancy_min", "pregnancy_max", {"above": 0, "at_most": 1}),
             ("first_parturition_min", "first_parturition_max", {"at_least": 1, "below": OLDEST}),
@@ -82,14 +79,13 @@ class AgeStructuredModel:
             ("senescence_start", "senescence_end", {"at_least": 1, "at_most": OLDEST}),
             ("capacity_start", "capacity_end", {}),
         ):
-            check(low, **limits)
-            check(high, **limits)
-            if getattr(self, low) > getattr(self, high):
-                order = f"{low} ({getattr(self, low):g}) is above {high} ({getattr(self, high):g})"
-                raise HumpbackError(order.replace("_", " "))
-        check("density_exponent", above=0, at_most=100)
-        check("senescence", at_least=0, at_most=1)
-        check("capacity_ratio", above=0, at_most=1000)
+            least, most = getattr(self, low), getattr(self, high)
+            low, high = low.replace("_", " "), high.replace("_", " ")
+            if checked(low, least, **limits) > checked(high, most, **limits):
+                raise HumpbackError(f"{low} ({least:g}) is above {high} ({most:g})")
+        checked("density exponent", self.density_exponent, above=0, at_most=100)
+        checked("senescence", self.senescence, at_least=0, at_most=1)
+        checked("capacity ratio", self.capacity_ratio, above=0, at_most=1000)
         checked_integer("first capture", self.first_capture, at_least=1, at_most=OLDEST - 1)
 
     @cached_property
@@ -155,7 +151,7 @@ class AgeStructuredModel:
 
     @cached_property
     def _numbers(self) -> Any:
-        return _Numbers(*(float(getattr(self, field.name)) for field in fields(self)))
+        return _Numbers(*(float(getattr(self, name)) for name in _FIELDS))
 
     @cached_property
     def _ageing(self) -> Floats:
@@ -177,7 +173,7 @@ class AgeStructuredModel:
 
     def _survivorship(self, depletion: float) -> Floats:
         """A10: the share of one-year-olds that reach each age."""
-        return np.cumprod(np.append(1.0, self._survival(depletion)[:-1]))
+        return np.concatenate([[1.0], self._survival(depletion)[:-1].cumprod()])
 
     def _lifetime_calves(self) -> float:
         """A11 and A12: the calves born at K for each one-year-old, and so for each death."""
@@ -196,7 +192,8 @@ class CalfMortalityError(HumpbackError):
 
 
 # Compiled code cannot read a dataclass, so it gets the same fields as a tuple of floats.
-_Numbers = namedtuple("_Numbers", [field.name for field in fields(AgeStructuredModel)])  # type: ignore[misc]
+_FIELDS = [field.name for field in fields(AgeStructuredModel)]
+_Numbers = namedtuple("_Numbers", _FIELDS)  # type: ignore[misc]
 
 
 class AgeProjection:
@@ -217,7 +214,7 @@ class AgeProjection:
         #: Whales at the start of each year, by sex and then by age, from the last run.
         self.numbers = np.zeros((len(years), 2, OLDEST))
         self._arguments = (
-            model._numbers,
+            tuple(model._numbers),  # a tuple without names reaches compiled code far sooner
             np.exp(-model.senescence * model._ageing),
             model.calf_survival,
             capacities,
@@ -239,7 +236,7 @@ class AgeProjection:
 
 def _ramp(values: NDArray[Any], start: float, end: float) -> Floats:
     """0 up to `start`, 1 after `end`, and a straight line between."""
-    return np.minimum(np.maximum((values - start) / max(end - start, 1e-9), 0.0), 1.0)
+    return np.asarray(((values - start) / max(end - start, 1e-9)).clip(0.0, 1.0))
 
 
 @equation
@@ -277,7 +274,7 @@ def _mature_fraction(model: Any, age: float, first_parturition: float) -> float:
 @compiled
 def _project(
     capacity: float,
-    model: Any,
+    parameters: tuple[float, ...],
     old_age_survival: Floats,
     calf_survival: float,
     capacity_change: Floats,
@@ -286,6 +283,7 @@ def _project(
     numbers: Floats,
 ) -> tuple[int, int]:
     """Fill `numbers` from its first row. Return the row and sex of a catch too large, or -1s."""
+    model: Any = _Numbers(*parameters)
     caught = int(model.first_capture) - 1  # the first column caught; column 0 is age 1
     for row in range(len(numbers) - 1):
         now, then = numbers[row], numbers[row + 1]

@@ -36,8 +36,8 @@ class _LifeHistory:
         self.calf_survival, self.female_fraction = S_j, q_f
 
         # A female has n calves at the age t_m, and again every T years.
-        one = np.array(1.0)
-        self.calves, self.interval = (one, 1 / p) if regular_calving else (p, one)
+        self.calves: Floats = np.array(1.0) if regular_calving else p
+        self.interval: Floats = 1 / p if regular_calving else np.array(1.0)
         # ln(n q_f S_j / S): the daughters of one calving, less the extra deaths among calves.
         self.log_daughters: Floats = np.log(self.calves) + np.log(q_f) + np.log(S_j) - np.log(S)
 
