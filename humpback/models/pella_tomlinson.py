@@ -39,12 +39,6 @@ def net_recruits(rate: Values, parents: Values, whales: Values) -> Values:
     return larger(rate * parents, -MOST_LOST * abs(whales))
 
 
-@equation
-def next_abundance(whales: Values, K: Values, r: Values, z: Values, catch: Values) -> Values:
-    """Return N' = N + r N (1 - (N/K)^z) - C."""
-    return whales + net_recruits(per_capita_rate(whales / K, r, z), whales, whales) - catch
-
-
 class Growth(NamedTuple):
     """What decides a year's increase. The last two are the choices of :class:`TwoSex`."""
 
@@ -56,7 +50,7 @@ class Growth(NamedTuple):
 
 
 def next_sexes(sexes: Sexes, growth: Growth, catch: Sexes) -> Sexes:
-    """Return next year's males and females. If all is even, their sum is `next_abundance`."""
+    """Return next year's males and females. If all is even, their sum is N + g N - C."""
     return sexes_after(sexes, growth, rate_of(sexes, growth), catch)
 
 

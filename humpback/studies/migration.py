@@ -1,33 +1,22 @@
 """A simulation study: how well do biopsies estimate p, the share of females that migrate?"""
 
-from typing import NamedTuple
-
 import numpy as np
 import pandas as pd
-from numpy.typing import ArrayLike, NDArray
+from numpy.typing import ArrayLike
 
-from humpback._compiled.compilation import compiled
 from humpback.arrays import Floats, Years
+from humpback.assessment.engine.peaks import climb_from
+from humpback.assessment.engine.runs import Runs, run
+from humpback.assessment.likelihood import biopsy_residual
 from humpback.assessment.settings import AssessmentSettings
-from humpback.errors import HumpbackError, checked, checked_integer
+from humpback.assessment.stock_model import StockModel
+from humpback.assessment.unknowns import ABUNDANCE
+from humpback.errors import HumpbackError, checked, checked_integer, checked_seed
 from humpback.fitting.aggregated import fit_aggregated
-from humpback.fitting.capacity import solve_capacity
-from humpback.lognormal import log_sd, log_variance
-from humpback.models.pella_tomlinson import IWC_Z, check_growth, next_abundance
-from humpback.models.two_sex import surveyed
+from humpback.lognormal import log_sd
+from humpback.models.pella_tomlinson import IWC_Z, check_growth
+from humpback.models.two_sex import TwoSex, surveyed
 from humpback.observations import Catches, Surveys
-
-_NUDGE = 1e-6  # the step of the numerical derivatives
-_LONGEST = np.array([0.02, 0.5, 0.5])  # the longest step in r, log abundance and p
-
-
-class _Design(NamedTuple):
-    """What all the data sets share."""
-
-    killed: Floats
-    years: Years  # of the surveys,
-    rows: Years  # and their places among the years of the catches
-    cv: float
 
 
 def migration_study(
@@ -45,9 +34,9 @@ def migration_study(
 ) -> pd.DataFrame:
     """Simulate surveys and biopsies of one stock many times, and fit r, K and p to each set.
 
-    The catch is taken as even, so each sex is always half of the stock. The likelihood is that of
-    :func:`maximum_likelihood`. All fits are made at once, which is much faster, and each climbs
-    from the truth to the nearest peak. For a stock near K, a higher peak may lie elsewhere.
+    The catch is taken as even, so each sex is always half of the stock. The fits are those of
+    :func:`maximum_likelihood`, but made all at once, which is much faster, and each climbs only
+    from the truth. For a stock near K, a higher peak may lie elsewhere.
 
     Parameters
     ----------
@@ -81,111 +70,52 @@ def migration_study(
     checked("the number of sample sizes", len(biopsies), at_least=1)
     sizes = [checked_integer("biopsies", size, at_least=0, at_most=10**6) for size in biopsies]
     replicates = checked_integer("replicates", replicates, at_least=1, at_most=10_000)
-    rng = np.random.default_rng(checked_integer("seed", seed, at_least=0, at_most=2**53))
+    rng = np.random.default_rng(checked_seed(seed))
 
     truth = fit_aggregated(catches, target, r=r).trajectory.set_index("year")["abundance"]
     whales = truth[years].to_numpy()
-    errors = log_sd(cv) * rng.standard_normal((replicates, len(years)))
-    counts = np.tile(surveyed(whales / 2, whales / 2, p) * np.exp(errors), (len(sizes), 1))
-    sampled = np.repeat(sizes, replicates)
-    males = rng.binomial(sampled, 1 / (1 + p))
-    start = r, np.log(whales[0]), p
-    design = _Design(catches.killed, years, years - catches.years[0], cv)
-    fits = _fit_together(design, counts, males, sampled, start, r_max)
-    data = pd.DataFrame({"biopsies": sampled, "males": males})
-    return data.join(pd.DataFrame(counts, columns=years)).assign(**fits)
+    seen = Surveys(years, surveyed(whales / 2, whales / 2, p), cv)
+    errors = rng.standard_normal((replicates, len(years)))
+    counts = pd.DataFrame(seen.estimate * np.exp(log_sd(cv) * errors), columns=years)
+    # The fits take the catches at their centre, without sexes, and only up to the last survey.
+    before = catches.years < years[-1]
+    killed = Catches(catches.years[before], catches.killed[before])
+    tables = []
+    for size in sizes:
+        males = rng.binomial(size, 1 / (1 + p), replicates)
+        settings = AssessmentSettings(
+            two_sex=TwoSex(p=(1e-3, 1) if size else 1),
+            r_max=r_max,
+            abundance_prior=(0, 100 * counts.to_numpy().max()),
+        )
+        model = StockModel(killed, seen, None, None, settings)
+        start = {"r": r, "p": p, ABUNDANCE: whales[-1]}
+        fits = _fit_together(model, start, errors.T, np.array([males, size - males]))
+        data = pd.DataFrame({"biopsies": size, "males": males}).join(counts)
+        tables.append(data.assign(**fits))
+    return pd.concat(tables, ignore_index=True)
 
 
 def _fit_together(
-    design: _Design,
-    counts: Floats,
-    males: ArrayLike,
-    sampled: ArrayLike,
-    start: tuple[float, float, float],
-    r_max: float,
+    model: StockModel, start: dict[str, float], errors: Floats, sexed: Floats
 ) -> dict[str, Floats]:
-    """Fit each row of `counts`, with its biopsies, by Fisher scoring from `start`.
+    """Fit many data sets, each a column of `errors` and of `sexed`, the males and females sampled.
 
-    The unknowns are r, log abundance at the first survey, and p. That abundance stands in for K,
-    a small change in which decides whether the stock survives whaling at all.
+    The model holds surveys that have no error, so `errors`, in SDs, add to their residuals.
     """
-    size = np.asarray(sampled, dtype=float)
-    observed = np.column_stack([np.log(counts), males])
-    lower = np.zeros((len(counts), 3))
-    lower[:, 2] = np.where(size > 0, 1e-3, 1.0)  # without biopsies, p is held at 1
-    upper = np.array([r_max, np.log(1e12), 1.0])
-    point = np.clip(start, lower, upper)
-    last_step, reach = np.zeros_like(point), np.ones(len(point))
-    moving = np.arange(len(point))
-    for _ in range(300):
-        at, low = point[moving], lower[moving]
-        score, information = _scores(design, at, observed[moving], size[moving])
-        held = ((at <= low) & (score <= 0)) | ((at >= upper) & (score >= 0))
-        step = _newton_step(score, information, held)
-        # A fit that has overshot its peak takes shorter steps, and none leaps far.
-        overshot = (score * last_step[moving]).sum(axis=1) < 0
-        reach[moving] = np.minimum(np.where(overshot, 0.5, 1.25) * reach[moving], 1)
-        too_long = np.maximum(1, np.abs(step / _LONGEST).max(axis=1))
-        step *= (reach[moving] / too_long)[:, np.newaxis]
-        point[moving] = np.clip(at + step, low, upper)
-        last_step[moving] = point[moving] - at
-        moving = moving[np.abs(step).max(axis=1) > 1e-6]
-        if not moving.size:
-            r, log_first, p = point.T.copy()
-            capacity, whales = _through(design, r, np.exp(log_first))
-            last = whales[:, -1]
-            return {"r": r, "K": capacity, "p": p, "abundance": last, "depletion": last / capacity}
-    raise HumpbackError("the fits did not settle: these surveys say too little about r and K")
 
+    def residuals(runs: Runs, sets: Years) -> Floats:
+        (surveys,) = runs.compare()
+        biopsies = biopsy_residual(sexed[:, sets], 1 / runs.values["p"])
+        return np.vstack([surveys.residual + errors[:, sets], biopsies])
 
-def _newton_step(score: Floats, information: Floats, held: NDArray[np.bool_]) -> Floats:
-    """The step to each fit's peak, in the unknowns that are not `held` on a bound."""
-    either_held = held[:, :, np.newaxis] | held[:, np.newaxis]
-    information = np.where(either_held, np.eye(3), information)
-    score = np.where(held, 0.0, score)
-    return np.asarray(np.linalg.solve(information, score[..., np.newaxis])[..., 0], dtype=float)
-
-
-def _scores(
-    design: _Design, point: Floats, observed: Floats, size: Floats
-) -> tuple[Floats, Floats]:
-    """The slope of each fit's log-likelihood, and its expected curvature."""
-    # The first of these four is the point itself; the others nudge one unknown each.
-    r, log_first, p = np.moveaxis(point + _NUDGE * np.eye(4, 3, k=-1)[:, np.newaxis], -1, 0)
-    _, whales = _through(design, r.ravel(), np.exp(log_first).ravel())
-    whales = whales.reshape(*p.shape, -1)
-    seen = surveyed(whales / 2, whales / 2, p[..., np.newaxis])
-    expected = np.dstack([np.log(seen), size / (1 + p)])
-    variance = np.full(observed.shape, log_variance(design.cv))
-    variance[:, -1] = np.maximum(size, 1) * p[0] / (1 + p[0]) ** 2
-    slopes = (expected[1:] - expected[0]) / _NUDGE  # by unknown, fit and observation
-    score = np.einsum("ufo,fo->fu", slopes, (observed - expected[0]) / variance)
-    return score, np.einsum("ufo,vfo->fuv", slopes, slopes / variance)
-
-
-def _through(design: _Design, r: Floats, first: Floats) -> tuple[Floats, Floats]:
-    """K, and the whales at each survey (columns), of stocks that have `first` at the first."""
-    killed, years, rows, _ = design
-
-    def at_first_survey(capacity: Floats, r: Floats) -> Floats:
-        return _paths(capacity, r, killed[: rows[0]])[-1, :]
-
-    capacity = solve_capacity(at_first_survey, (years[0], first), killed.sum(), args=(r,))
-    whales = _paths(capacity, r, killed[: rows[-1]])[rows].T
-    if not whales.all():
-        raise HumpbackError("a fitted stock died out: these surveys say too little about r and K")
-    return capacity, whales
-
-
-@compiled
-def _paths(capacity: Floats, r: Floats, killed: Floats) -> Floats:
-    """The whales in each year (rows) of stocks that start at K. One that dies out stays at 0."""
-    whales = np.empty((len(killed) + 1, len(capacity)))
-    for stock in range(len(capacity)):
-        whales[0, stock] = capacity[stock]
-    for year in range(len(killed)):
-        now, then, catch = whales[year], whales[year + 1], killed[year]
-        for stock in range(len(capacity)):
-            left = next_abundance(now[stock], capacity[stock], r[stock], IWC_Z, catch)
-            then[stock] = max(left, 0.0)
-    return whales
+    bounds = {name: (prior.low, prior.high) for name, prior in model.priors.items()}
+    point = [np.interp(start[name], bounds[name], (0, 1)) for name in model.unknowns]
+    starts = np.tile(point, (errors.shape[1], 1))
+    peaks = climb_from(model, starts, residuals, steps=300, tolerance=1e-12)
+    if any(peak.blocked or not peak.settled for peak in peaks.values()):
+        raise HumpbackError("the fits did not settle: these surveys say too little about r and K")
+    points = np.array([peaks[i].point for i in range(len(starts))])
+    runs = run(model, points.round(11))  # so that a bound reads as it was given
+    found = runs.values | runs.quantities
+    return {name: found[name] for name in ("r", "K", "p", "abundance", "depletion")}

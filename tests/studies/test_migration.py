@@ -84,3 +84,12 @@ def test_every_fit_bears_the_multiplied_catch():
         assert whales[2006] == pytest.approx(fit.abundance)
         # The surveys are almost exact, so the fit sees what the true stock showed.
         assert whales[1999] * (1 + fit.p) == pytest.approx(10_032 * 1.7, rel=0.01)
+
+
+@pytest.mark.filterwarnings("ignore::humpback.AssessmentWarning")
+def test_surveys_may_begin_before_the_catches_nearly_end_the_stock():
+    years = [1900, 1940, 1960, 2007]
+    fit = migration_study(**DESIGN | {"survey_years": years, "biopsies": (0,)}).loc[0]
+    surveys = hb.Surveys(years, fit[years].to_numpy(), 0.2)
+    best = hb.maximum_likelihood(DESIGN["catches"], surveys).estimates
+    assert (fit["r"], fit["K"]) == pytest.approx((best["r"], best["K"]), rel=1e-4)
