@@ -9,7 +9,7 @@ from numpy.typing import ArrayLike
 from scipy.special import expit, logit
 
 from humpback.arrays import Floats
-from humpback.errors import HumpbackError, checked, checked_integer
+from humpback.errors import HumpbackError, checked, checked_integer, checked_seed
 from humpback.models.steady import steady_growth_rate
 from humpback.observations import NORMAL_95
 
@@ -44,7 +44,7 @@ def draw_growth(
         ``yearly`` increase (0.1 for 10%).
     """
     draws = checked_integer("draws", draws, at_least=1, at_most=10_000_000)
-    rng = np.random.default_rng(checked_integer("the seed", seed, at_least=0, at_most=2**53))
+    rng = np.random.default_rng(checked_seed(seed))
     adults = _draw("survival", survival, draws, rng)
     calves = adults if calf_survival is None else _draw("calf_survival", calf_survival, draws, rng)
     rates = {

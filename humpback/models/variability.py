@@ -10,7 +10,7 @@ from scipy.special import lambertw
 from humpback._compiled.compilation import equation
 from humpback._compiled.vector_math import exp, log
 from humpback.arrays import Floats, Values
-from humpback.errors import HumpbackError, checked, checked_integer
+from humpback.errors import HumpbackError, checked, checked_integer, checked_seed
 from humpback.lognormal import cv_from_log_variance
 
 _MOST_SIMULATED_YEARS = 20_000_000  # over all replicates; about 0.6 GB
@@ -258,7 +258,7 @@ class Habitat:
         replicates = checked_integer("replicates", replicates, at_least=1, at_most=most)
         checked("years times replicates", years * replicates, at_most=most)
         if not isinstance(seed, np.random.Generator):
-            seed = checked_integer("seed", seed, at_least=0, at_most=2**53)
+            seed = checked_seed(seed)
         environment = np.random.default_rng(seed).standard_normal((replicates, years))
         environment = np.asfortranarray(environment)  # the loops take a year at a time
         for year in range(1, years):

@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from humpback.errors import HumpbackError, checked, checked_integer
+from humpback.errors import HumpbackError, checked, checked_integer, checked_seed
 from humpback.fitting.capacity import UnreachableTargetError
 from humpback.fitting.transient import fit_transient
 from humpback.models.age_structured import AgeStructuredModel, CalfMortalityError
@@ -59,7 +59,7 @@ def sweep_transients(
         raise HumpbackError("a sweep needs at least one catch history and one period")
     _check(ranges)
     if not isinstance(seed, np.random.Generator):
-        seed = checked_integer("seed", seed, at_least=0, at_most=2**53)
+        seed = checked_seed(seed)
     rng = np.random.default_rng(seed)
     names = [f"{first}-{last}" for first, last in periods]
     last_year = max(last for _, last in periods)

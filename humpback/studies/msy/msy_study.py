@@ -12,20 +12,19 @@ import numba
 import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
-from scipy.special import ndtri
 from tqdm import tqdm
 
 from humpback.arrays import Floats
-from humpback.errors import HumpbackError, checked, checked_integer
+from humpback.errors import HumpbackError, checked, checked_integer, checked_seed
 from humpback.lognormal import log_variance
 from humpback.models.variability import Habitat
+from humpback.observations import NORMAL_95
 from humpback.studies.msy.fit import DETERMINISTIC, MODELS, START_DEPLETION, TRUE, Estimator, fit
 
 PERCENTILES = (5, 50, 95)
 
 _BLOCK = 250  # replicates in one task; part of the seeding, so changing it changes the results
 _MOST_FITS = 20_000_000  # about 5 GB at the peak
-_Z_95 = ndtri(0.975)
 _Columns = dict[str, NDArray[Any]]
 
 
@@ -132,7 +131,7 @@ def msy_study(
         Show a progress bar on standard error.
     """
     replicates = checked_integer("replicates", replicates, at_least=1, at_most=_MOST_FITS)
-    seed = checked_integer("seed", seed, at_least=0, at_most=2**53)
+    seed = checked_seed(seed)
     checked("correlation", correlation, above=-1, below=1)
     estimator = Estimator(known_start, msyr_bounds, msyl_bounds, largest_rate_sd, exact)
     levels: tuple[list[Any], ...] = (
@@ -214,7 +213,7 @@ def _summarise(fits: _Columns, truth: Habitat) -> dict[str, float]:
     for name, percentile in itertools.product(("msyr", "msyl"), PERCENTILES):
         share = percentile / 100
         # The number of estimates below the true percentile is binomial.
-        reach = _Z_95 * math.sqrt(share * (1 - share) / len(fits[name]))
+        reach = NORMAL_95 * math.sqrt(share * (1 - share) / len(fits[name]))
         low, value, high = np.quantile(
             fits[name], np.clip([share - reach, share, share + reach], 0, 1)
         )
@@ -222,7 +221,7 @@ def _summarise(fits: _Columns, truth: Habitat) -> dict[str, float]:
     for name in ("on_bound", "msyr_on_bound", "msyl_on_bound", "failed"):
         row[name] = fits[name].mean()
     row["zero_variance"] = np.mean(fits["rate_sd"] == 0)
-    row["msyl_undetermined"] = np.mean(fits["profile_drop"] < _Z_95**2 / 2)
+    row["msyl_undetermined"] = float(np.mean(fits["profile_drop"] < NORMAL_95**2 / 2))
     return row
 
 
