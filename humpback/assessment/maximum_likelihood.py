@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 from copy import copy
 from dataclasses import dataclass, replace
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -141,7 +142,7 @@ def best_fit(model: StockModel) -> BestFit:
 def _best_point(model: StockModel) -> tuple[Floats, bool]:
     """Return the best point, and whether a separate peak fits almost as well."""
     rng = np.random.default_rng(0)  # a fixed scatter of starts: the answer is not random
-    points, deviances = feasible_points(model, rng, batch=128)
+    points, deviances = feasible_points(model, partial(run, model), rng, batch=128)
     found = peaks.climb(model, points, deviances, steps=300, tolerance=1e-12)
     best, *others = peaks.separate(found)
     if model.inflated or any(peak.blocked for peak in found):

@@ -31,22 +31,19 @@ class Outlook:
 
     def __init__(self, fits: Sequence[Stocks], start: int, years: int, female_share: float) -> None:
         self.start, self.end = start, start + years
-        self._fits = fits
         self._female_share = checked_female_share(female_share, any(f.model.two_sex for f in fits))
-        self._seas: list[Iterable[_Conditions]] = [self._sea(fit) for fit in fits]
+        self._starts = {fit: fit.start_from(self._first_year(fit)) for fit in fits}
+        self._seas: dict[Stocks, Iterable[_Conditions]] = {fit: self._sea(fit) for fit in fits}
 
     def kept(self) -> "Outlook":
         """Hold on to the sea of every year, so that more than one catch can meet it."""
-        self._seas = [list(sea) for sea in self._seas]
+        self._seas = {fit: list(sea) for fit, sea in self._seas.items()}
         return self
 
     def under(self, catch: ArrayLike, since: int = 0) -> Iterator[Census]:
         """Yield a census at the start and after each year's catch, but none before `since`."""
         catches = np.broadcast_to(catch, self.end - self.start)
-        futures = [
-            self._future(fit, sea, catches, max(since, self.start))
-            for fit, sea in zip(self._fits, self._seas, strict=True)
-        ]
+        futures = [self._future(fit, catches, max(since, self.start)) for fit in self._starts]
         return map(pooled, zip(*futures, strict=True))
 
     def _first_year(self, fit: Stocks) -> int:
@@ -70,17 +67,16 @@ class Outlook:
             growth = Growth(capacity, values["r"], values["z"], choices.as_printed, choices.deaths)
             yield year, growth, factor
 
-    def _future(
-        self, fit: Stocks, sea: Iterable[_Conditions], catches: Floats, since: int
-    ) -> Iterator[Census]:
+    def _future(self, fit: Stocks, catches: Floats, since: int) -> Iterator[Census]:
         share = self._female_share if fit.model.two_sex else 0.5
         split = np.array([[1 - share], [share]])
-        sexes = fit.sexes(self._first_year(fit))
-        killed = np.zeros_like(sexes)
-        for year, growth, factor in sea:
+        sexes = self._starts[fit]
+        catch, killed = 0.0, np.zeros_like(sexes)
+        for year, growth, factor in self._seas[fit]:
             if year >= since:
                 yield fit.census(year, sexes)
-            if year >= self.start:
-                killed[:] = catches[year - self.start] * split
+            if year >= self.start and catches[year - self.start] != catch:
+                catch = catches[year - self.start]
+                killed[:] = catch * split
             sexes = advance(sexes, growth, killed, factor)
         yield fit.census(self.end, sexes)

@@ -74,7 +74,7 @@ class Posterior:
         return range(max(span[0] for span in spans), min(span[-1] for span in spans) + 1)
 
     def _census(self, year: int) -> Census:
-        return pooled([fit.census(year, fit.sexes(year)) for fit in self._histories])
+        return pooled([fit.past(year) for fit in self._histories])
 
     @cached_property
     def trajectory(self) -> pd.DataFrame:

@@ -129,9 +129,9 @@ class StockModel:
         """Whether any series has an extra CV."""
         return any(self.most(row) > 0 for row in set(self.data.extra_cv_rows.values()))
 
-    def most(self, name: str | None, otherwise: float = 0.0) -> float:
-        """Return the upper bound of an optional unknown."""
-        return self.priors[name].high if name in self.priors else otherwise
+    def most(self, name: str | None) -> float:
+        """Return the upper bound of an optional unknown, or 0 without it."""
+        return self.priors[name].high if name in self.priors else 0.0
 
     def capacity(self, years: Years | int, values: Mapping[str, Floats]) -> Floats:
         """Return the capacity by year and draw, as a share of K."""

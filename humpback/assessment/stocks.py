@@ -50,11 +50,14 @@ class Stocks:
     def history(self) -> Runs:
         return self.sample.rerun(self.rows)
 
-    def sexes(self, year: int) -> Floats:
-        """Return the males and females in one of the model's years."""
-        if year == self.model.years[-1]:  # kept, so that a projection need not rerun the history
+    def past(self, year: int) -> Census:
+        return self.census(year, self.history.paths[:, year - self.model.years[0]])
+
+    def start_from(self, year: int) -> Floats:
+        """Return the males and females in one year, without holding on to the whole history."""
+        if year == self.model.years[-1]:
             return self.sample.last_sexes.take(self.rows, axis=1)
-        return self.history.paths[:, year - self.model.years[0]].copy()
+        return self.sample.rerun(self.rows).paths[:, year - self.model.years[0]].copy()
 
     def census(self, year: int, sexes: Floats) -> Census:
         whales = seen = sexes[MALES] + sexes[FEMALES]

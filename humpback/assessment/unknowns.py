@@ -56,20 +56,20 @@ def optional_priors(settings: AssessmentSettings) -> dict[str, Distribution]:
 
 def sea_changes(settings: AssessmentSettings, start: int) -> tuple[Sea, dict[str, Distribution]]:
     """Return the years of a change in capacity and of a die-off, and the prior on each."""
-    periods, priors = {}, {}
+    ramp, dying, priors = None, None, {}
     if settings.capacity_change is not None:
-        name = "capacity_change"
-        periods[name], given = _change(name, settings.capacity_change, start)
-        if periods[name][0] == periods[name][1]:
-            raise HumpbackError(f"{name}'s last year must be after its first")
-        priors[name] = _positive(f"{name} (a multiple of K)", given, _MOST_CAPACITY)
-        checked(name, priors[name].high, at_least=0.001)
+        ramp, given = _change("capacity_change", settings.capacity_change, start)
+        if ramp[0] == ramp[1]:
+            raise HumpbackError("capacity_change's last year must be after its first")
+        label = "capacity_change (a multiple of K)"
+        priors["capacity_change"] = _positive(label, given, _MOST_CAPACITY)
+        checked("capacity_change", priors["capacity_change"].high, at_least=0.001)
     if settings.die_off is not None:
-        name, label = "die_off", "die_off (a yearly share: 0.2, not 20%)"
-        periods[name], given = _change(name, settings.die_off, start)
-        priors[name] = Distribution(label, given, 0, 1)
-        checked(label, priors[name].low, below=1)
-    return Sea(**periods), priors
+        dying, given = _change("die_off", settings.die_off, start)
+        label = "die_off (a yearly share: 0.2, not 20%)"
+        priors["die_off"] = Distribution(label, given, 0, 1)
+        checked(label, priors["die_off"].low, below=1)
+    return Sea(capacity_change=ramp, die_off=dying), priors
 
 
 def _change(name: str, given: Sequence[PriorLike], start: int) -> tuple[tuple[int, int], PriorLike]:

@@ -23,6 +23,15 @@ _BATCH = 32  # stocks to a matrix product
 _NEGLIGIBLE = 20  # a draw this much worse in deviance has a twenty-thousandth of the best's weight
 
 
+class _PriorSample(NamedTuple):
+    """The surviving draws, beside the first stock's surveys. The draw is the last axis."""
+
+    quantities: dict[str, Floats]
+    residuals: Floats
+    sd: Floats  # of each log estimate; one column if there is no extra CV
+    price: Floats  # the rest of the deviance
+
+
 def assess_simulated(
     groups: Mapping[str, Sequence[SimulatedStock]],
     *,
@@ -80,7 +89,7 @@ def assess_simulated(
     return results.assign(held=results.truth.between(results.lower, results.upper))
 
 
-def _posteriors(prior: "_PriorSample", gaps: Floats) -> tuple[Floats, Floats, Floats]:
+def _posteriors(prior: _PriorSample, gaps: Floats) -> tuple[Floats, Floats, Floats]:
     """Return each stock's quantiles, least sum of squared residuals, and effective sample size."""
     # The sum of squares is a quadratic in the gaps, so one matrix product gives many stocks' sums.
     precision = np.broadcast_to(prior.sd**-2.0, prior.residuals.shape)
@@ -127,24 +136,17 @@ def _design(stock: SimulatedStock) -> tuple[object, ...]:
     return stock.abundance.size, *(array.tobytes() for array in arrays)
 
 
-class _PriorSample(NamedTuple):
-    """The surviving draws, beside the first stock's surveys. The draw is the last axis."""
-
-    quantities: dict[str, Floats]
-    residuals: Floats
-    sd: Floats  # of each log estimate; one column if there is no extra CV
-    price: Floats  # the rest of the deviance
-
-
 def _prior_sample(model: StockModel) -> _PriorSample:
     parts = []
     for runs in prior_runs(model, model.draws, 2048):
-        drawn, series = runs.quantities, list(runs.compare())
+        drawn = runs.quantities
         last = runs.paths[:, np.searchsorted(runs.years, model.data.years[-1])].sum(axis=0)
-        sds = [np.broadcast_to(np.asarray(one.sd), one.residual.shape) for one in series]
-        price = np.zeros(last.size) - 2 * sum(one.log_constant for one in series)
         quantities = np.array([drawn["K"], drawn["r"], last, drawn["abundance"]])
-        parts.append((quantities, np.vstack([s.residual for s in series]), np.vstack(sds), price))
+        series = list(runs.compare())
+        residuals = np.vstack([one.residual for one in series])
+        sd = np.vstack([np.broadcast_to(np.asarray(one.sd), one.residual.shape) for one in series])
+        price = np.zeros(last.size) - 2 * sum(one.log_constant for one in series)
+        parts.append((quantities, residuals, sd, price))
     quantities, residuals, sd, price = map(np.hstack, zip(*parts, strict=True))
     if not price.size:
         raise HumpbackError("no draw from the prior survives the catches")

@@ -1,6 +1,6 @@
 """Run a stock's model at points of the unit cube, and compare the runs with its data."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 
 import numpy as np
@@ -24,6 +24,10 @@ from humpback.models.pella_tomlinson import msy_level, msy_rate, shape_for_msy_l
 from humpback.models.two_sex import TwoSex
 
 BELOW_FLOOR = 3  # one more outcome, after those of the search for K
+
+
+class NothingFeasibleError(HumpbackError):
+    """Every draw from the prior died out or broke the floor."""
 
 
 @dataclass(frozen=True)
@@ -76,9 +80,9 @@ class Runs:
         return np.concatenate(rows)
 
     def deviance(self) -> Floats:
-        """Return the sum of squared residuals at each point, or infinity if it is infeasible."""
+        """Return the sum of squared residuals, less twice `log_ratio`; infinity if infeasible."""
         deviance = np.full(self.outcome.size, np.inf)
-        deviance[self.feasible] = (self.residuals() ** 2).sum(axis=0)
+        deviance[self.feasible] = (self.residuals() ** 2).sum(axis=0) - 2 * self.log_ratio
         return deviance
 
 
@@ -211,25 +215,24 @@ def prior_runs(model: StockModel, count: int, batch: int) -> Iterator[Runs]:
 
 
 def feasible_points(
-    model: StockModel, rng: np.random.Generator, batch: int = PILOT_DRAWS
+    model: StockModel,
+    run_at: Callable[[Floats], Runs],
+    rng: np.random.Generator,
+    *,
+    most: int = 64 * PILOT_DRAWS,
+    batch: int = PILOT_DRAWS,
 ) -> tuple[Floats, Floats]:
     """Return feasible draws from the prior, and their deviances. Search until some turn up."""
-    points, deviances, below_floor = [], [], False
-    for tried in sobol(len(model.unknowns), 64 * PILOT_DRAWS, batch, rng):
-        runs = run(model, tried)
+    points, deviances = [], []
+    cause = "survives the catches: check them, or raise the abundance prior"
+    for tried in sobol(len(model.unknowns), most, batch, rng):
+        runs = run_at(tried)
         points.append(tried[runs.feasible])
         deviances.append(runs.deviance()[runs.feasible])
-        below_floor |= bool((runs.outcome == BELOW_FLOOR).any())
+        if (runs.outcome == BELOW_FLOOR).any():
+            cause = f"stays above the floor of {model.floor:,.10g} whales: lower the floor"
         if sum(map(len, points)) >= 50:
             break
     if not sum(map(len, points)):
-        raise nothing_feasible(model, below_floor)
+        raise NothingFeasibleError(f"found no trajectory within the priors that {cause}")
     return np.concatenate(points), np.concatenate(deviances)
-
-
-def nothing_feasible(model: StockModel, below_floor: bool) -> HumpbackError:
-    if below_floor:
-        cause = f"stays above the floor of {model.floor:,.10g} whales: lower the floor"
-    else:
-        cause = "survives the catches: check them, or raise the abundance prior"
-    return HumpbackError(f"found no trajectory within the priors that {cause}")

@@ -25,12 +25,11 @@ from humpback.assessment.engine.importance import (
     systematic,
 )
 from humpback.assessment.engine.runs import (
-    BELOW_FLOOR,
+    NothingFeasibleError,
     Runs,
     all_feasible,
     feasible_points,
     new_streams,
-    nothing_feasible,
     rerun,
     run,
 )
@@ -71,7 +70,7 @@ def _steady_sampler(model: StockModel, rng: np.random.Generator, progress: Progr
             log_capacity = Polynomial(points[runs.feasible], np.log(runs.values["K"]), weights)
         return -deviance / 2
 
-    points, deviance = feasible_points(model, rng)
+    points, deviance = feasible_points(model, run_from_guess, rng)
     found = peaks.climb(model, points, deviance, steps=40, tolerance=1e-4)
     proposal = adapt(trial, points, -deviance / 2, peaks.territories(found), rng)
     if any(shape.doubtful for shape in proposal.shapes):
@@ -84,52 +83,44 @@ def _steady_sampler(model: StockModel, rng: np.random.Generator, progress: Progr
 
 def _variable_sampler(model: StockModel, rng: np.random.Generator, progress: Progress) -> _Sampler:
     """Sample a variable environment, from the anchor year that does best in pilot rounds."""
-    below_floor = False
-
-    def trial_with(sightings: Sightings, points: Floats) -> Floats:
-        nonlocal below_floor
-        progress(0)
-        runs = guided_run(sightings, points, new_streams(rng, len(points)))
-        below_floor |= bool((runs.outcome == BELOW_FLOOR).any())
-        log_weights = -runs.deviance() / 2
-        log_weights[runs.feasible] += runs.log_ratio
-        return log_weights
-
     # The first survey guides the most shocks. But if heavy catches follow it, the stock's
     # later path hangs on K's last digits, and it is better to solve backwards from after them.
     years = np.unique(model.data.surveys.years)
     after_longest_gap = years[np.diff(years, prepend=years[0]).argmax()]
     anchors = years[0], after_longest_gap, years[years.size // 2], model.prior_year
-    best, best_size = None, -1.0
+    tried = []
     for anchor in dict.fromkeys(anchors):
-        sightings = Sightings(model, int(anchor))
-        trial, guided = partial(trial_with, sightings), partial(guided_run, sightings)
-        proposal = _adapt_from_prior(trial, len(model.unknowns), rng)
-        if proposal is None:
+        try:
+            size, sampler = _anchored_sampler(Sightings(model, int(anchor)), rng, progress)
+        except NothingFeasibleError as error:
+            failure = error
             continue
-        log_weights = pilot(proposal, trial, rng)[1] if proposal.shapes else np.zeros(1)
-        size = effective_size(normalised(log_weights)) if log_weights.max() > -np.inf else 0
-        if size > best_size:
-            best, best_size = _Sampler(proposal, guided, guided), size
         if size > 0.15 * PILOT_DRAWS:
-            break
-    if best is None:
-        raise nothing_feasible(model, below_floor)
-    return best
+            return sampler
+        tried.append((size, sampler))
+    if not tried:
+        raise failure
+    return max(tried, key=lambda each: each[0])[1]
 
 
-def _adapt_from_prior(
-    trial: Callable[[Floats], Floats], dimensions: int, rng: np.random.Generator
-) -> Proposal | None:
-    """Return None if no feasible point turns up."""
-    points, logs = np.empty((0, dimensions)), np.empty(0)
-    for more in sobol(dimensions, 16 * PILOT_DRAWS, PILOT_DRAWS, rng):
-        points, logs = np.vstack([points, more]), np.append(logs, trial(more))
-        if (logs > -np.inf).sum() >= 50:
-            break
-    if logs.max() == -np.inf:
-        return None
-    return adapt(trial, points, logs, [(0.0, 1.0)], rng, rounds=8)
+def _anchored_sampler(
+    sightings: Sightings, rng: np.random.Generator, progress: Progress
+) -> tuple[float, _Sampler]:
+    """Return the sampler for one anchor year, after the effective size of its last pilot round."""
+
+    def run_at(points: Floats) -> Runs:
+        progress(0)
+        return guided_run(sightings, points, new_streams(rng, len(points)))
+
+    def trial(points: Floats) -> Floats:
+        return -run_at(points).deviance() / 2
+
+    points, deviance = feasible_points(sightings.model, run_at, rng, most=16 * PILOT_DRAWS)
+    proposal = adapt(trial, points, -deviance / 2, [(0.0, 1.0)], rng, rounds=8)
+    log_weights = pilot(proposal, trial, rng)[1] if proposal.shapes else np.zeros(1)
+    size = effective_size(normalised(log_weights)) if log_weights.max() > -np.inf else 0
+    guided = partial(guided_run, sightings)
+    return size, _Sampler(proposal, guided, guided)
 
 
 class Sample(NamedTuple):
