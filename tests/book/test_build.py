@@ -118,8 +118,13 @@ def test_a_chapter_in_the_first_releases_markup_still_builds(book):
     shutil.copy(ROOT / "tests/released/_config.yml", book)
     (book / "chapters/bibliography.md").write_text("# References\n\n```{bibliography}\n```\n")
     prose = "{cite:t}`cooke2007` has {glue:text}`whales` whales in {numref}`tab-t`."
-    write_chapter(book, GOOD + TABLE, prose)
-    assert build().exit_code == 0
+    chapter = write_chapter(book, GOOD + TABLE, prose)
+    execute_chapters(book)
+    # That release saved no labels, and a chapter that is not executed again still has none.
+    saved, count = re.subn(r'"label": "Table 1",', "", chapter.read_text("utf-8"))
+    assert count == 1
+    chapter.write_text(saved, "utf-8")
+    assert build("--no-execute").exit_code == 0
     text = re.sub("<[^>]*>", "", (book / "_build/html/chapters/small.html").read_text("utf-8"))
     assert "Cooke [2007] has 28,700.0 whales in Table 1." in text
 

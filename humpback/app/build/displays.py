@@ -34,14 +34,14 @@ def display(result: dict[str, Any]) -> str:
 
 
 class Result(SphinxDirective):
-    """A figure or table, from its description. One without a label repeats a numbered figure."""
+    """A figure or table, from its description. A repeat of a figure has no number of its own."""
 
     has_content = True
 
     def run(self) -> list[nodes.Node]:
         result = json.loads("".join(self.content))
         node = self._table(result) if result["kind"] == "table" else self._figure(result)
-        if "label" in result:
+        if not result.get("is_repeat"):
             node["names"].append(anchor(result).lower())
             self.state.document.note_explicit_target(node, node)
         self.set_source_info(node)
@@ -72,7 +72,7 @@ class Result(SphinxDirective):
         figure += _raw(f'<div class="picture" style="--least: {least}px">')
         figure += nodes.image(uri=f"/{ASSETS}/{name}.png", alt=alt, width=f"{width}px")
         figure += _raw("</div>")
-        caption = nodes.caption if "label" in result else nodes.paragraph
+        caption = nodes.paragraph if result.get("is_repeat") else nodes.caption
         figure += caption("", "", *self._caption(result))
         return figure
 

@@ -27,7 +27,8 @@ class Chapter:
     def __init__(self, notebook: NotebookNode) -> None:
         self.title = title_of(notebook)
         self.numbers = numbers_in(notebook)
-        self.labels = {anchor(r): r["label"] for r, _ in described(notebook, "figure", "table")}
+        # What release 1.0 saved has no label.
+        self.labels = {anchor(r): r["label"] for r, _ in described(notebook) if "label" in r}
         for position, equation in enumerate(markup.EQUATION.finditer(prose_of(notebook)), 1):
             self.labels[equation["label"]] = f"({position})"
 

@@ -128,4 +128,5 @@ def _repeated_figure(book: Path, found: re.Match[str]) -> str:
         return found[0]
     width = round(size[0] * CSS_PIXELS_PER_INCH / DOTS_PER_INCH)
     caption = f"From [](#fig-{found['name']})."
-    return display({"kind": "figure", "width": width, "caption": caption, **found.groupdict()})
+    figure = {"kind": "figure", "is_repeat": True, "width": width, "caption": caption}
+    return display(figure | found.groupdict())
