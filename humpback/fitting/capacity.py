@@ -13,7 +13,7 @@ from scipy.optimize import brentq
 from scipy.optimize.elementwise import find_root
 
 from humpback.arrays import Values
-from humpback.errors import HumpbackError, checked, checked_integer
+from humpback.errors import HumpbackError, checked_integer, checked_number
 
 _LARGEST_CAPACITY = 1e18
 _LARGEST_MISS = 1e-6  # as a share of the target: more than rounding can explain
@@ -40,7 +40,7 @@ def checked_target(target: tuple[int, float], first: int, last: int) -> tuple[in
         ) from None
     return (
         checked_integer("the target's year", year, at_least=first, at_most=last),
-        float(checked("the target", whales, above=0, at_most=1e12)),
+        checked_number("the target", whales, above=0, at_most=1e12),
     )
 
 

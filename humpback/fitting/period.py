@@ -5,6 +5,7 @@ from numpy.typing import NDArray
 
 from humpback.arrays import Years
 from humpback.errors import HumpbackError
+from humpback.observations.columns import within
 
 
 def within_period(years: Years, first_year: int, last_year: int) -> NDArray[np.bool_]:
@@ -14,7 +15,7 @@ def within_period(years: Years, first_year: int, last_year: int) -> NDArray[np.b
         raise HumpbackError(f"{period} must end after it starts")
     if first_year < years[0] or last_year > years[-1]:
         raise HumpbackError(f"{period} is outside the modelled years, {years[0]}-{years[-1]}")
-    inside = (years >= first_year) & (years <= last_year)
+    inside = within(years, (first_year, last_year))
     if np.count_nonzero(inside) < 2:
         raise HumpbackError(f"{period} must hold the start of at least two years")
     return inside

@@ -15,7 +15,7 @@ from numpy.typing import ArrayLike
 from scipy.special import ndtr, softmax
 
 from humpback.arrays import Floats
-from humpback.errors import HumpbackError, checked
+from humpback.errors import HumpbackError, checked, checked_number
 
 _NODES = 400
 
@@ -89,7 +89,7 @@ def fit_random_effects(
         0.95. The default is wide for whales, whose rates lie between about 0 and 0.13.
     """
     rates, errors = checked("a rate", rate), checked("a standard error", se, above=0)
-    scale = float(checked("spread_scale", spread_scale, above=0))
+    scale = checked_number("spread_scale", spread_scale, above=0)
     if rates.ndim != 1 or rates.shape != errors.shape or len(rates) < 2:
         raise HumpbackError(
             "a mean needs two or more rates, each with its standard error; "

@@ -3,7 +3,7 @@
 from dataclasses import replace
 from functools import cache
 
-from humpback.errors import checked
+from humpback.errors import checked_number
 from humpback.fitting.capacity import UnreachableTargetError, checked_target, solve_capacity
 from humpback.models.pella_tomlinson import IWC_Z, Growth, check_growth, next_sexes
 from humpback.models.two_sex import TwoSex
@@ -44,7 +44,7 @@ def selective_catches(
     """
     check_growth(r, z, two_sexes=True)
     deaths = TwoSex(deaths=deaths).deaths
-    preference = float(checked("preference", preference, at_least=1e-3, at_most=1e3))
+    preference = checked_number("preference", preference, at_least=1e-3, at_most=1e3)
     first = int(catches.years[0])
     year, whales = checked_target(target, first, int(catches.years[-1]) + 1)
     killed = catches.killed.tolist()

@@ -8,7 +8,7 @@ import pandas as pd
 from numpy.typing import ArrayLike
 
 from humpback.arrays import Floats, Years, slope
-from humpback.errors import HumpbackError, checked, checked_integer
+from humpback.errors import HumpbackError, checked, checked_integer, checked_number
 from humpback.fitting.capacity import UnreachableTargetError, checked_target, solve_capacity
 from humpback.fitting.period import within_period
 from humpback.models.age_structured import AgeProjection, AgeStructuredModel
@@ -76,7 +76,7 @@ class TransientFit:
         """
         first, last = int(self.years[0]), int(self.years[-1])
         row = checked_integer("the year to restart in", year, at_least=first, at_most=last) - first
-        share = float(checked("the female share", female_share, at_least=0, at_most=1))
+        share = checked_number("the female share", female_share, at_least=0, at_most=1)
         whales = self.numbers_at_age[row]
         start = np.array([(1 - share) * whales, share * whales])
         killed = self.catch_by_sex[row:, _SWAP_SEXES]

@@ -12,7 +12,7 @@ from scipy.optimize import brentq
 
 from humpback._compiled.compilation import compiled, equation
 from humpback.arrays import Floats, Years
-from humpback.errors import HumpbackError, checked, checked_integer
+from humpback.errors import HumpbackError, checked, checked_integer, checked_number
 from humpback.models.two_sex import FEMALES, MALES
 
 OLDEST = 100
@@ -118,7 +118,7 @@ class AgeStructuredModel:
         The balance fixes only the product of the two, so choosing either sets the other.
         """
         most = float(self._survival(1.0)[0])
-        wanted = float(checked("calf survival", calf_survival, above=0, at_most=1))
+        wanted = checked_number("calf survival", calf_survival, above=0, at_most=1)
         if wanted > most + 1e-12:
             raise CalfMortalityError(
                 f"calf survival ({wanted:g}) is above that of one-year-olds at K ({most:.5f})"
