@@ -26,7 +26,8 @@ import numba
 import numpy as np
 import platformdirs
 from numba.core import serialize, types
-from numba.core.caching import CompileResultCacheImpl, NullCache
+from numba.core.caching import NullCache
+from numba.core.compiler import CompileResult
 from numba.core.dispatcher import Dispatcher
 from numba.core.runtime.nrt import rtsys
 
@@ -63,14 +64,14 @@ class CodeCache(NullCache):
                     with suppress(OSError):
                         os.utime(path)
                     rtsys.initialize(target_context)
-                    return _Packer().rebuild(target_context, pickle.loads(code))
+                    return CompileResult._rebuild(target_context, *pickle.loads(code))
         return None
 
     def save_overload(self, sig: Any, cres: Any) -> None:
         with suppress(Exception):
             # Code that holds an address in this process is of no use to another.
             if not cres.library.has_dynamic_globals and (path := self._path(cres.signature.args)):
-                code = serialize.dumps(_Packer().reduce(cres))
+                code = serialize.dumps(cres._reduce())
                 path.parent.mkdir(mode=0o700, parents=True, exist_ok=True)
                 _prune(path.parent)
                 handle, draft = tempfile.mkstemp(_SUFFIX, dir=path.parent)
@@ -92,13 +93,6 @@ class CodeCache(NullCache):
         inputs = versions, processor, settings, self._function, tuple(signature)
         digest = hashlib.sha256(repr(list(_describe(inputs, []))).encode()).hexdigest()
         return folder / (digest + _SUFFIX)
-
-
-class _Packer(CompileResultCacheImpl):
-    """numba's way to turn compiled code into data and back, without its choice of folder."""
-
-    def __init__(self) -> None:
-        pass
 
 
 def _checksum(path: Path, code: bytes) -> bytes:

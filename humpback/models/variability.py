@@ -242,13 +242,15 @@ class Habitat:
         factors = shortfall_factor(environment.T, self.z * self.sigma)
         stock = start = levels[:, np.newaxis]
         ceiling = self.max_rate - self.mean_rate(start)  # r_max - F
-        moments = []
+        means, variances = [], []  # by year and level
         for factor in factors:
             shortfall = mean_shortfall(stock, self.max_rate, self.capacity)
             stock = stock * np.exp(ceiling - shortfall * factor)
-            moments.append((stock.mean(axis=1), stock.var(axis=1)))
-        means, variances = np.moveaxis(np.array(moments[len(moments) // 2 :]), 1, 0)
-        mean, sd = means.mean(axis=0), np.sqrt(variances.mean(axis=0) + means.var(axis=0))
+            means.append(stock.mean(axis=1))
+            variances.append(stock.var(axis=1))
+        settled = slice(len(factors) // 2, None)
+        mean = np.mean(means[settled], axis=0)
+        sd = np.sqrt(np.mean(variances[settled], axis=0) + np.var(means[settled], axis=0))
         index = pd.Index(levels, name="depletion")
         return pd.DataFrame({"mean": mean, "sd": sd, "cv": sd / mean}, index)
 

@@ -82,22 +82,13 @@ def fit(
     method = _method(model, cv, estimator.exact, noise_free)
     shapes = _shapes(model, *estimator.msyl_bounds)
     largest_noise = math.log(1 + estimator.largest_rate_sd**2 / NOISE_UNIT)
-    lower, upper = np.zeros(5), np.zeros(5)
-    lower[MSYR], upper[MSYR] = estimator.msyr_bounds
-    lower[SHAPE], upper[SHAPE] = shapes[0], shapes[-1]
-    if estimator.known_start:
-        lower[START] = upper[START] = math.log(START_DEPLETION)
-    else:
-        lower[START], upper[START] = map(math.log, _UNKNOWN_START)
-    if method in FILTERS:
-        upper[NOISE], lower[LEVEL], upper[LEVEL] = largest_noise, -np.inf, np.inf
-
+    box = lower, upper = _box(method, estimator, shapes, largest_noise)
     # `log_variance` to the last bit or two. But NumPy's bits depend on the processor, and a change
     # in them sends about one search in a thousand up another peak.
     survey_variance = math.log(1 + cv**2)
     problem = Problem(method, model == TRUE, surveys, survey_variance, largest_noise)
-    starts = _starts(method, model, surveys, (lower, upper), shapes)
-    best, least, worst, converged = search(problem, (lower, upper), shapes, starts)
+    starts = _starts(method, model, surveys, box, shapes)
+    best, least, worst, converged = search(problem, box, shapes, starts)
     if not np.isfinite(least).all():
         raise HumpbackError(f"no parameters within the bounds let the {model} model fit a data set")
     variance = least if method == STEPS else rate_variance(best[:, NOISE])
@@ -136,6 +127,21 @@ def _method(model: str, cv: float, exact: bool, noise_free: bool) -> int:
     return GRID if exact else KALMAN
 
 
+def _box(method: int, estimator: Estimator, shapes: Floats, largest_noise: float) -> Box:
+    """The bounds of each coordinate, which are equal if it is not searched for."""
+    lower, upper = np.zeros(5), np.zeros(5)
+    lower[MSYR], upper[MSYR] = estimator.msyr_bounds
+    lower[SHAPE], upper[SHAPE] = shapes[0], shapes[-1]
+    if estimator.known_start:
+        lower[START] = upper[START] = math.log(START_DEPLETION)
+    else:
+        lower[START], upper[START] = map(math.log, _UNKNOWN_START)
+    if method in FILTERS:
+        upper[NOISE] = largest_noise
+        lower[LEVEL], upper[LEVEL] = -np.inf, np.inf
+    return lower, upper
+
+
 def _msyl(model: str, shape: Values) -> Values:
     """MSYL as a fraction of K. In Cooke's model it is (W - 1) / -ln(1 - q)."""
     return exponent(shape) / capacity(shape) if model == TRUE else msy_level(exponent(shape))
@@ -169,6 +175,7 @@ def _starts(method: int, model: str, surveys: Floats, box: Box, shapes: Floats) 
     gentle, middle, steep = shapes[0], shapes[len(shapes) // 2], shapes[-1]
     start = math.log(START_DEPLETION)
 
+    # MSYR, SHAPE, START, NOISE and LEVEL, each as one number or as one for each series.
     rows: list[tuple[Values, ...]] = [(trend, gentle, start, 1.5, intercept)]
     if model != TRUE and method in LEAST_SQUARES:
         rows += [(fast, middle, start, 0, 0), (fast, steep, start, 0, 0)]
@@ -190,7 +197,7 @@ def _starts(method: int, model: str, surveys: Floats, box: Box, shapes: Floats) 
             (fast, steep, low, 0, intercept),
         ]
     starts = np.empty((len(rows), len(surveys), 5))
-    for k, row in enumerate(rows):
-        for i, value in enumerate(row):
-            starts[k, :, i] = value
+    for points, row in zip(starts, rows, strict=True):
+        for coordinate, value in enumerate(row):
+            points[:, coordinate] = value
     return np.clip(starts, *box)

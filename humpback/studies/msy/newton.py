@@ -28,7 +28,7 @@ _DIAGONALS = np.array([(i, j) for i in range(5) for j in range(i)])
 
 # All that is kept for one descent. Compiled code can change a record, but not an object.
 # Its arrays cannot be of the type bool.
-_DESCENT = np.dtype(
+_FIELDS = np.dtype(
     [
         ("going", bool),
         ("moved", bool),  # since its slopes were last taken
@@ -49,6 +49,7 @@ _DESCENT = np.dtype(
     ],
     align=True,
 )
+_DESCENT = np.dtype((np.record, _FIELDS))  # whose fields are attributes, when not compiled too
 
 
 class _Batch(NamedTuple):
@@ -76,8 +77,7 @@ def descend(
     descents["fastest"] = np.diff(problem.surveys[series]).max(axis=1)
     most = 2 * len(_DIAGONALS) * len(series)
     batch = _Batch(np.empty((most, 5)), np.empty(most, np.int64), np.empty(most))
-    records = descents.view(np.recarray)
-    _descend(problem, box, movable, tolerance, records, batch, np.empty((5, 6)))
+    _descend(problem, box, movable, tolerance, descents, batch, np.empty((5, 6)))
     return descents["point"], descents["cost"], descents["settled"]
 
 

@@ -29,25 +29,30 @@ def search(
             points[:, MSYR] = np.maximum(points[:, MSYR], np.minimum(feasible, box[1][MSYR]))
         return descend(problem, box, free, _ROUGH, series, points)[:2]
 
-    found: list[tuple[Floats, Floats]] = []
-    for shape in shapes:
-        points = (found[-1][0] if found else starts[0]).copy()
+    profile = []
+    points = starts[0]
+    for shape in shapes:  # each from where the last one ended
+        points = points.copy()
         points[:, SHAPE] = shape
-        found.append(explore(points, but_shape))
-    profile = np.array([costs for _, costs in found])
-    found += [explore(points, movable) for points in starts[1:]]
+        points, costs = explore(points, but_shape)
+        profile.append((points, costs))
+    profile_costs = np.array([costs for _, costs in profile])
 
     fine = _FINE_ON_GRID if problem.method == GRID else _FINE
     best, least = starts[0].copy(), np.full(len(series), np.inf)
     converged = np.zeros(len(series), bool)
-    for k, (points, costs) in enumerate(found):
-        if k < len(shapes):
-            promising = costs <= profile[max(k - 1, 0) : k + 2].min(axis=0)
-        else:
-            promising = costs < least * (1 - 1e-6 * np.sign(least))
+
+    def refine(points: Floats, promising: Flags) -> None:
         rows = series[promising]
         points, costs, settled = descend(problem, box, movable, fine, rows, points[rows])
         wins = costs < least[rows]
         rows = rows[wins]
         best[rows], least[rows], converged[rows] = points[wins], costs[wins], settled[wins]
-    return best, least, profile.max(axis=0), converged
+
+    for k, (points, costs) in enumerate(profile):
+        neighbours = profile_costs[max(k - 1, 0) : k + 2]
+        refine(points, promising=costs <= neighbours.min(axis=0))
+    for start in starts[1:]:
+        points, costs = explore(start, movable)
+        refine(points, promising=costs < least * (1 - 1e-6 * np.sign(least)))  # clearly lower
+    return best, least, profile_costs.max(axis=0), converged
