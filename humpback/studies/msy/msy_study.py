@@ -210,14 +210,14 @@ def _fit_block(
 
 def _summarise(fits: _Columns, truth: Habitat) -> dict[str, float]:
     row = {"true_msyr": truth.msyr, "true_msyl": truth.msyl}
-    for name, percentile in itertools.product(("msyr", "msyl"), PERCENTILES):
-        share = percentile / 100
-        # The number of estimates below the true percentile is binomial.
-        reach = NORMAL_95 * math.sqrt(share * (1 - share) / len(fits[name]))
-        low, value, high = np.quantile(
-            fits[name], np.clip([share - reach, share, share + reach], 0, 1)
-        )
-        row[f"{name}_{percentile}"], row[f"{name}_{percentile}_error"] = value, (high - low) / 2
+    shares = np.array(PERCENTILES) / 100
+    # The number of estimates below the true percentile is binomial.
+    reach = NORMAL_95 * np.sqrt(shares * (1 - shares) / len(fits["msyr"]))
+    around = np.clip([shares - reach, shares, shares + reach], 0, 1)
+    for name in ("msyr", "msyl"):
+        lows, values, highs = np.quantile(fits[name], around)
+        for percentile, value, width in zip(PERCENTILES, values, highs - lows, strict=True):
+            row[f"{name}_{percentile}"], row[f"{name}_{percentile}_error"] = value, width / 2
     for name in ("on_bound", "msyr_on_bound", "msyl_on_bound", "failed"):
         row[name] = fits[name].mean()
     row["zero_variance"] = np.mean(fits["rate_sd"] == 0)

@@ -74,7 +74,8 @@ def descend(
     descents["series"], descents["point"] = series, points
     descents["cost"] = np.where(is_possible, costs, math.inf)
     descents["going"] = descents["moved"] = is_possible
-    descents["fastest"] = np.diff(problem.surveys[series]).max(axis=1)
+    if problem.method == likelihood.CENSUS:
+        descents["fastest"] = np.diff(problem.surveys[series]).max(axis=1)
     most = 2 * len(_DIAGONALS) * len(series)
     batch = _Batch(np.empty((most, 5)), np.empty(most, np.int64), np.empty(most))
     _descend(problem, box, movable, tolerance, descents, batch, np.empty((5, 6)))

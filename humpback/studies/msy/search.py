@@ -44,6 +44,8 @@ def search(
 
     def refine(points: Floats, promising: Flags) -> None:
         rows = series[promising]
+        if not rows.size:
+            return
         points, costs, settled = descend(problem, box, movable, fine, rows, points[rows])
         wins = costs < least[rows]
         rows = rows[wins]
