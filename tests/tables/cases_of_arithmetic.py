@@ -228,4 +228,53 @@ FORMATS = [
     catches("year,Total_x000D_ catch|1950,200_x000D_|1951,300", FIRST),
 ]  # fmt: skip
 
-CASES = FILES + TOTALS + MERGED + CONTRADICTIONS + WRONG_COLUMN + NEEDLESS + FORMATS
+BY_NATION = "year,nation,catch|1951,a,300|1951,b,112|1952,a,900|1952,b,330|1953,a,615|1953,b,250"
+BY_OPERATION = "year,nation,operation,catch|" + "|".join(
+    f"{year},Ur,land,{land}|{year},Ur,sea,{sea}|{year},Ur,TOTAL,{land + sea}|{year},Kish,sea,{other}"
+    for year, land, sea, other in ((1951, 100, 200, 112), (1952, 300, 600, 330), (1953, 215, 400, 250))
+)  # fmt: skip
+STATIONS = "|1951,300,112,412|1952,900,330,1230|1953,615,250,865"
+SHORE = "year,N,cv,shore,shore cv,ref|1991,4600,.13,,,a|1993,,,27,.2,b|1994,,,28,.2,b|1995,,,90,.2,c|1996,,,99,.2,c"
+LESS_PLAIN = [
+    # Totals
+    *(catches(f"{BY_NATION}|,{label},2507", HUMPBACKS, "sum of the rows above", given=ADD) for label in ("I alt", "Итого", "Whole period")),
+    catches("year,nation,catch|1951,a,300|,b,112|1952,a,900|,b,330", HUMPBACKS[:2], given=ADD),
+    *(catches(BY_OPERATION.replace("TOTAL", label), HUMPBACKS, SUM, given=given) for label in ("Total", "Both", "Yhteensä") for given in (ADD, ADD | {"ignore_column": "operation"})),
+    catches(nations(("a", 200, 700, 415), ("b", 100, 200, 200), ("Akkad", 300, 900, 615), ("c", 80, 230, 150), ("d", 32, 100, 100), ("Sumer", 112, 330, 250)), HUMPBACKS, SUM, given=ADD),
+    catches(nations(("Ur", 12, 15), ("of which West Ur", 10, 11), ("Kish", 4, 6)), yearly(1951, 16, 21), "a part of another row", given=ADD),
+    catches(nations(("Ur", 412, 615, 865), ("Kish", "", 400), ("Uruk", "", 215)), HUMPBACKS, given=ADD),
+    catches(nations(("Earth", 412, 1230, 865), ("Ur", "", 615), ("Kish", "", 400), ("Uruk", "", 215)), HUMPBACKS, "may be a total", given=ADD, rows="nation=Earth"),
+    catches(nations(("Ur", 600, 600), ("Kish", 120, 120), ("Uruk", 480, 480)), yearly(1951, 1200, 1200), "may be a total", given=ADD, ignore_column="nation"),
+    catches("year,station,catch|1950,a,150|1950,b,50|1950,,200|1951,a,300", FIRST, SUM, given=ADD),
+    catches("year,station,catch,notes|1951,a,112,|1951,b,300,all males|1952,a,330,|1952,b,900,", HUMPBACKS[:2], given=ADD),
+    # Columns
+    *(catches(f"{title}year,Albany,Carnarvon,{name}" + STATIONS, HUMPBACKS) for title, name in (("Humpback whale catches|", "Total catch"), ("Catches of Megaptera novaeangliae (humpback)|", "Catch"))),
+    *(catches(f"{title}|year,Bp,Mn,Total catch" + STATIONS, yearly(1951, 112, 330, 250), WHICH, column="Mn") for title in ("Fin and humpback whales", "Humpback and other whales")),
+    catches("year,Fin,Sp,Hbk,Total|1951,300,9,412,721|1952,410,7,1230,1647|1953,380,3,865,1248", HUMPBACKS, given={"column": "Hbk"}),
+    surveys("year,N,CV,Nc,CVc" + BOTH, EARLY, WHICH, estimate_column="Nc"),
+    surveys("year,Estimate,SE,Revised,SE|1988,700,140,1420,397.6|1996,1300,195,2650,583", EARLY, WHICH, estimate_column="Revised"),
+    *(surveys(f"year,N,{first},Nc,95% CI|1988,700,{cell},1420,829-2433", [(1988, 1420, 0.2799)], WHICH, estimate_column="Nc") for first, cell in (("CV", ".2"), ("95% CI", "475-1032"))),
+    surveys("year,N (CV),Full (CV)|1988,700 (0.2),1420 (0.28)", EARLY[:1], WHICH, estimate_column="Full (CV)"),
+    *(surveys(f"{title}|year,N,cv|1988,640,.28", None, "unit other") for title in ("Estimated number of humpback whale pods passing the point", "Abundance of whale groups")),
+    surveys("Abundance, from the number of groups and their size|year,N,cv|1988,1420,.28", EARLY[:1]),
+    surveys(SHORE, None, "a column of their own", given={"index_column": "shore"}),
+    surveys(SHORE, [(1991, 4600, .13), (1993, 27, .2, "shore b"), (1994, 28, .2, "shore b"), (1995, 90, .2, "shore c"), (1996, 99, .2, "shore c")], given={"index_column": "shore", "series_column": "ref"}),
+    surveys(indices("Days", *"4499"), ONE_INDEX),
+    # Bounds under any name
+    *(surveys(f"year,N,CV,{name}|1988,{n},.28,829{mark}2433|1996,2650,.22,1731{mark}4057|2004,4980,.17,3577{mark}6933", right, asks) for name, mark in (("IC 95%", "-"), ("Range", " to "), ("Inferior,Superior", ",")) for n, right, asks in ((14200, None, "outside its interval"), (142, None, "outside its interval"), (1420, THREE, None))),
+    surveys("year,Nbest,CV,Nmin|1988,14200,.28,1127|1996,2650,.22,2207|2004,4980,.17,4320", None, "far above its own"),
+    surveys("year,N,CV,Minimum|1988,1420,.28,200|1996,2650,.22,2000|2004,4980,.17,3100", THREE),
+    # Periods
+    catches("period,catch|1910-11,400|1912-13,600|1914-15,800", yearly(1910, 200, 200, 300, 300, 400, 400), "2 years apart", years_per_row=2),
+    catches("start year,end year,catch|1901,1904,400|1905,1912,1600", None, "which column holds the years", year_column="start year"),
+    catches("start year,end year,catch|1950,1951,200|1951,1952,300", FIRST, given={"year_column": "start year"}),
+    catches("Five years ending,catch|1905,500|1910,1000|1915,1500", None, "5 years apart", years_per_row=5),
+    catches("period,catch|1900-09,1600|1910-19,6400", None, "A span of years"),
+    # Formats
+    *(catches(f"year,area,catch|1950,IV,200|1951,{mark},300|1952,V,9", FIRST, given={"rows": "area=IV"}) for mark in ("»", "id.", "Dto.", "Same as above")),
+    catches("#_year fleet catch|1950 1 200 #_ shore|1951 1 300 #_ shore", FIRST),
+    catches("year catch|1950 2 # in hundreds|1951 3 # in hundreds", None, "unit other"),
+    catches('"year" "catch"|"1" 1950 200|"2" 1951 300', FIRST, "header=", header="id,year,catch"),
+]  # fmt: skip
+
+CASES = FILES + TOTALS + MERGED + CONTRADICTIONS + WRONG_COLUMN + NEEDLESS + FORMATS + LESS_PLAIN

@@ -8,7 +8,8 @@ A file passes through these steps:
 3. `catch_columns`, `precision_columns` and `series` give columns their roles.
 4. `numbers` reads the cells, `units` asks whether they are whales, and `precision` makes CVs.
 5. The file is checked against itself: `groups` and `likeness` ask whether its rows are alike,
-   `sums` finds totals among their parts, and `measures` compares its measures of precision.
+   `sums` finds totals among their parts, and `periods` those for several years;
+   `measures` and `bounds` compare an estimate with its measures of precision.
 
 The words that these know are in `vocabulary`. Where arithmetic can settle a doubt, it comes first.
 

@@ -2,22 +2,19 @@
 
 import re
 from collections.abc import Sequence
-from itertools import groupby
 from typing import Any, Literal, Unpack
 
 import numpy as np
 
-from humpback.app.tables import catch_columns, groups, sums, units
+from humpback.app.tables import catch_columns, groups, periods, sums, units
 from humpback.app.tables import vocabulary as v
-from humpback.app.tables.cells import years_in
 from humpback.app.tables.messages import listed, runs
 from humpback.app.tables.numbers import read_numbers
 from humpback.app.tables.opening import open_table
 from humpback.app.tables.options import TableOptions, with_parameters
 from humpback.app.tables.receipt import finish
 from humpback.app.tables.table import Column, Source, Table
-from humpback.arrays import Floats, Years
-from humpback.errors import checked_integer
+from humpback.arrays import Floats
 from humpback.observations import Catches
 
 
@@ -69,7 +66,7 @@ def read_catches(
         table.note("the catch is the sum of each year's rows for the sexes.")
         series["males"], series["females"] = (series["total"] * (sex_of_row == n) for n in (1, 2))
 
-    rows, dated = _years_covered(table, series["total"])
+    rows, dated = periods.years_covered(table, series["total"])
     years = np.arange(dated.min(), dated.max() + 1)
     if (absent := np.setdiff1d(years, dated)).size:
         table.note(f"years with no row count as zero catch: {runs(absent)}.")
@@ -80,40 +77,6 @@ def read_catches(
         years, **yearly, multiplier=multiplier, multiplier_sd=multiplier_sd, name=name
     )
     return finish(table, catches)
-
-
-def _years_covered(table: Table, catches: Floats) -> tuple[Years, Years]:
-    """Each row, once for every year that its catch is shared among; and those years."""
-    starts, period = np.unique(table.years, return_inverse=True)
-    steps, most = np.diff(starts), table.given["years_per_row"]
-    if most is None and _may_be_periods(table, starts, len(set(period[catches > 0]))):
-        raise table.error(
-            f"rows are {steps[steps % 5 == 0].min()} years apart, so each may be the total of a "
-            f"decade or other period. Say how many years a row covers, from its own on, with "
-            f"{table.option('years_per_row')} (1 if the years between had no catch)."
-        )
-    if most is None:
-        return np.arange(len(table.rows)), table.years
-    most = checked_integer("the years per row", most, at_least=1, at_most=100)
-    spans = np.append(steps, 1 if 1 in steps[-1:] else most)  # the last row may be a yearly one
-    rows, later = np.nonzero(np.arange(most) < spans[period, None])
-    return rows, table.years[rows] + later
-
-
-def _may_be_periods(table: Table, years: Years, with_a_catch: int) -> bool:
-    """Whether rows a multiple of five years apart may each be the total of a period."""
-    steps = np.diff(years)
-    # Rows for decades may have a decade missing, or give way to yearly rows.
-    even = [len(list(run)) for step, run in groupby(steps) if step % 5 == 0]
-    if with_a_catch < 2 or (sum(even) < len(steps) and max(even, default=0) < 3):
-        return False
-    if any("decad" in row.text.casefold() for row in [table.layout.header, *table.captions()]):
-        return True
-    # One whale, or a season such as 1950/51, is of one year.
-    seasons = all(len(years_in(cell)) == 2 for cell in table.year.cells)
-    # Periods start with the decades, or follow one another with few gaps.
-    regular = (years % 10 < 2).all() or max(even) > 2 or steps.mean() < 2 * np.gcd.reduce(steps)
-    return bool(with_a_catch > 2 and regular and not (seasons or table.given["count_rows"]))
 
 
 def _catches(table: Table, totals: list[Column], by_sex: list[Column]) -> dict[str, Floats]:

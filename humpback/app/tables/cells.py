@@ -109,6 +109,7 @@ def word_list(name: Cell) -> list[str]:
     plain = re.sub(r"(?<=[a-z]{2})(?=[A-Z])", " ", plain)  # CatchLow
     plain = plain.casefold().replace("per cent", "percent")
     plain = re.sub(r"\bn(?=(best|est|tot|total|min|max|corr)\b)", "n ", plain)  # Nbest
+    plain = re.sub(r"\bcv(?!s\b)(?=[a-z])", "cv ", plain)  # CVc
     return re.findall(r"[^\W\d_]+|\d+(?:\.\d+)?|[%♂♀]", plain)
 
 

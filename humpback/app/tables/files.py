@@ -32,7 +32,17 @@ _BYTE_ORDER_MARKS = {
     codecs.BOM_UTF16_BE: "utf-16",
 }
 _CODE_PAGES = ["cp1252", "cp1250", "cp1251", "cp932", "gb18030", "cp949", "mac_roman", "cp850"]
-_DITTOS = {'"', "''", '-"-', *"〃”“„″", "do.", "ditto", "Ditto", "idem", "Idem", "ibid.", "Ibid."}
+_DITTO_WORDS = ["do.", "dto.", "ditto", "dito", "id.", "idem", "ibid.", "ibid", "same as above"]
+_DITTOS = {
+    "''",
+    "’’",
+    ",,",
+    '-"-',
+    "-»-",
+    *'"〃”“„″»«',
+    *_DITTO_WORDS,
+    *map(str.capitalize, _DITTO_WORDS),
+}
 _GAPS = (  # between the names of a header, from the least to the most telling
     r"(?i:(?<=^year)|(?<=^# year))\s+",
     r"(?<![#\s])\s+(?=[A-Z])",

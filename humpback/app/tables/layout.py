@@ -47,13 +47,11 @@ def _is_summary(row: Row, year: int) -> bool:
     return bool(_SUMMARY.match(as_text(label)))
 
 
-def _is_bare_total(row: Row, year: int, data: list[Row]) -> bool:
-    """A row with no year and no label, whose every cell is the sum of its column."""
-    sums = (sum(magnitude(r.at(n), 0) for r in data) for n in range(len(row.cells)))
-    return row.at(year) == "" and all(
-        cell == "" or math.isclose(magnitude(cell, math.nan), total)
-        for cell, total in zip(row.cells, sums, strict=True)
-    )
+def is_grand_total(row: Row, year: int, data: list[Row]) -> bool:
+    """A row with no year, whose every number is the sum of its column."""
+    numbers = {n: magnitude(cell, 0) for n, cell in enumerate(row.cells) if is_number(cell)}
+    sums = (sum(magnitude(other.at(n), 0) for other in data) for n in numbers)
+    return row.at(year) == "" and bool(numbers) and all(map(math.isclose, numbers.values(), sums))
 
 
 def has_summary_word(cells: Iterable[Cell]) -> bool:
@@ -133,6 +131,7 @@ def sort_rows(layout: Layout, year: int) -> tuple[list[Row], dict[str, list[Row]
     last = max((row.number for row in layout.body if years_in(row.at(year))), default=0)
     for row in layout.body:
         dated = bool(years_in(row.at(year)))
+        bare = row.number > last and all(map(is_number, row.filled))  # below, and with no label
         if is_comment(row):
             if dated:
                 skipped["a comment"].append(row)
@@ -142,7 +141,7 @@ def sort_rows(layout: Layout, year: int) -> tuple[list[Row], dict[str, list[Row]
             skipped["a remark"].append(row)  # the day on which the table was made
         elif dated:
             data.append(row)
-        elif _is_summary(row, year) or (row.number > last and _is_bare_total(row, year, data)):
+        elif _is_summary(row, year) or (bare and is_grand_total(row, year, data)):
             skipped["a total"].append(row)
         elif _is_remark(row, year, below_data=row.number > last):
             skipped["a remark"].append(row)

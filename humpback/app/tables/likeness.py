@@ -106,13 +106,16 @@ def _splits(column: Column, labels: list[str]) -> bool:
     if column.words & v.STUDY:  # which may be written once for its rows
         return 1 < len({labels[0], *filter(None, labels)}) < len(labels)
     lengths = [len(list(run)) for _, run in groupby(labels)]
-    measured = column.precision or column.words & (v.EFFORT | v.COUNTED)
+    measured = column.precision or column.words & (v.EFFORT | v.COUNTED | {"days", "nights"})
     in_runs = len(lengths) == len(set(labels)) <= (len(labels) + 1) / 2
     return in_runs and sum(length > 1 for length in lengths) > 1 and not measured
 
 
 def _remedy(column: Column) -> str:
     table = column.table
+    if index := table.role("index"):
+        remedy = f"Move the unlike rows of {index} to a column of their own."
+        return f"Column {column} differs among them. {remedy} {groups.or_ignore(table)}"
     if table.role("series"):
         return (
             f"Column {column} differs within a series. Put the rows that differ in a series of "

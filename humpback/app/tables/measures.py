@@ -8,7 +8,7 @@ import numpy as np
 from humpback.app.tables import vocabulary as v
 from humpback.app.tables.cells import words
 from humpback.app.tables.messages import listed
-from humpback.app.tables.numbers import are_of_a_size, rough
+from humpback.app.tables.numbers import rough
 from humpback.app.tables.precision_columns import PrecisionColumns, name_its_own
 from humpback.app.tables.table import Column, Mask, Table
 from humpback.app.tables.units import multiple
@@ -99,17 +99,6 @@ class Measures:
             n = wrong.argmax()
             both = f"a CV of {cvs[n]:.2g} is read, but this column gives {usual[n]:.2g}"
             column.refuse(wrong, f"the measures of precision do not fit: {both}. {remedy}")
-
-
-def check_bounds(table: Table, estimate: Column, sizes: Floats) -> None:
-    """An estimate lies between its Nmin and Nmax. A "Max" of quite another size is not its own."""
-    remedy = f"Correct it, or pass over that column with {table.option('ignore_column')}."
-    for column in table.called(v.BOUNDS, v.ESTIMATE | estimate.words):
-        bounds, least = rough(column), column.words & v.LOW
-        beyond = sizes < 0.99 * bounds if least else (sizes > 1.01 * bounds) & (bounds > 0)
-        if are_of_a_size(column, estimate):
-            side = "below" if least else "above"
-            estimate.refuse(beyond, f"{{}} is {side} its own {column}. {remedy}")
 
 
 def interval_level(lower: Column, upper: Column) -> float:

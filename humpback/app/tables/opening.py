@@ -9,7 +9,7 @@ import numpy as np
 from humpback.app.tables import vocabulary as v
 from humpback.app.tables.cells import Cell, as_text, readings, words, years_in
 from humpback.app.tables.files import WHITESPACE
-from humpback.app.tables.layout import is_comment, sort_rows
+from humpback.app.tables.layout import is_comment, is_grand_total, sort_rows
 from humpback.app.tables.messages import listed, plural, quoted, runs, suggestion
 from humpback.app.tables.options import FILES, TABLE, Given, checked_options, several
 from humpback.app.tables.precision_columns import split_cells
@@ -26,6 +26,8 @@ def open_table(kind: str, source: Source, options: Given, **own: object) -> Tabl
     table = Table(source, kind, checked_options(kind, {**own, **options}))
     table.year = year_column(table)
     _find_data(table)
+    *above, last = table.rows
+    footer = len(above) > 1 and is_grand_total(last, table.year.position, above)
     fill_years(table)
     _fill_labels(table)
     tests = several(table.given["rows"])
@@ -36,6 +38,9 @@ def open_table(kind: str, source: Source, options: Given, **own: object) -> Tabl
         wanted = _passing(table, tests, years)
         table.keep(wanted, "not chosen")
         years = list(compress(years, wanted))
+    if footer and table.rows[-1].number == last.number:
+        remedy = f"If it is their total, {table.leave_out(last)}. If not, write its year."
+        raise table.error(f"it has no year, and is the sum of the rows above. {remedy}", last)
     if (second := table.second_header) and any(row.number > second.number for row in table.rows):
         first = f"read only the first with {table.option('rows', f'row<{second.number}')}"
         problem = f"a second table starts here. Put each table in a file of its own, or {first}."
@@ -95,15 +100,18 @@ def _check_row_lengths(table: Table) -> None:
     """An unquoted 12,500 splits in two, and shifts the rest of its row."""
     if table.separator is None or table.layout.across:
         return
-    width, shortest = len(table.columns), min(len(row.cells) for row in table.rows)
+    lengths = [len(row.cells) for row in table.rows]
+    width, shortest, longest = len(table.columns), min(lengths), max(lengths)
     for row in table.rows:
         long = table.separator == "," and len(row.cells) > max(width, shortest)
         split = long and re.search(r"(^|,)\d{1,3},\d{3}(\.\d+)?,", ",".join(map(str, row.cells)))
         short = table.separator == WHITESPACE and len(row.cells) < width
-        if short and all(len(other.cells) == shortest for other in table.rows):
+        extra = any(row.cells[width:]) and not as_text(row.at(width)).startswith("#")
+        even = table.separator == WHITESPACE and longest == shortest
+        if even and (short or extra):
             problem = f"its rows have {shortest} cells, but its header has {width} words."
             raise table.error(f"{problem} Name the columns in order with {table.option('header')}.")
-        if split or short or any(row.cells[width:]):
+        if split or short or extra:
             problem = f"it has {len(row.cells)} cells, but the header has {width}."
             remedy = "Fill any gap, and put quotation marks round a cell that holds the separator."
             raise table.error(f"{problem} {remedy}", row)

@@ -1,6 +1,7 @@
 """Which columns give an estimate's precision: its own CV, standard error or interval."""
 
 import re
+from itertools import pairwise
 from typing import NamedTuple
 
 from humpback.app.tables import units
@@ -20,8 +21,9 @@ _SE_FILLER = v.LOG | v.vocabulary("standard error err dev deviation whales scale
 _OWN_WORDS = {"cv": v.CV | _CV_FILLER, "se": v.SE | _SE_FILLER}
 _OWN_WORDS |= {end: names | v.INTERVAL_FILLER for end, names in v.ENDS.items()}
 _NO_RIVAL = v.NOT_AN_ESTIMATE | v.TIME | v.SOURCE | v.RELATIVE | {"uncorrected", "raw", "esw"}
+_NO_RIVAL -= {"revised", "updated"}
 _PAIR = re.compile(r"(.*?\d\W?) ?(?:[(\[] ?(?:(?:CV|SE)\W*)?(\.?\d.*?) ?[)\]]|(?:±|\+/?-) ?(\d.*))")
-_RANGE = re.compile(r"[(\[ ]*(\d.*?)(?:[-–—;]| to |, ) ?(\d.*?)[)\] ]*")
+RANGE = re.compile(r"[(\[ ]*(\d.*?)(?:[-–—;]| to |, ) ?(\d.*?)[)\] ]*")
 
 
 class PrecisionColumns(NamedTuple):
@@ -42,7 +44,7 @@ def second_estimates(table: Table, estimate: Column) -> list[Column]:
     """Other columns of about its size that have a precision of their own, or correct it."""
     measures = [column for column in table.unused() if column.precision]
     twice = len({column.precision for column in measures}) < len(measures)
-    following = {table.columns[c.position - 1]: c for c in measures if c.position}
+    following = {before: c for before, c in pairwise(table.columns) if c in measures}
     found = []
     for column in table.unused():
         if column.precision or column is estimate:
@@ -66,10 +68,12 @@ def own_columns(table: Table, kind: str, estimate: Column, rivals: list[Column])
     `rivals` are the other columns of estimates, each of which may have a precision of its own.
     """
     ours, plain = estimate.words | words(estimate.unit), _OWN_WORDS[kind]
+    ours |= {word[1:] for word in ours if re.fullmatch("n.", word)}  # "CVc" is that of "Nc"
     others = [column for column in rivals + table.unused() if not column.precision]
     general = _OF_ANY.difference(*(column.words for column in others)) | {"of"}
     # In "N, g(0), CV" the CV may be that of g(0).
-    claimed = [column.position + 1 for column in others if column.words & v.COMPONENTS - ours]
+    components = [column for column in others if column.words & v.COMPONENTS - ours]
+    claimed = [column for before, column in pairwise(table.columns) if before in components]
     specific: list[Column] = []
     unmarked: list[Column] = []
     for column in _candidates(table, kind):
@@ -80,12 +84,12 @@ def own_columns(table: Table, kind: str, estimate: Column, rivals: list[Column])
                 *v.MULTIPLES.values(), v.numerals(name), {"x", "s"}
             )
         shared = rest & ours | {w for w in rest for x in ours if len(w) > 2 and x.startswith(w)}
-        if rest - shared <= general and (shared or column.position not in claimed):
+        if rest - shared <= general and (shared or column not in claimed):
             (specific if shared else unmarked).append(column)
     if rivals or len({column.words for column in unmarked}) < len(unmarked):
         # In "N, CV, Index, CV", each belongs to the estimate on its left.
         later = [column for column in rivals or others if column > estimate]
-        near = table.columns[: min(later).position if later else None]
+        near = [column for column in table.columns if not later or column < min(later)]
         unmarked = [c for c in unmarked if c in near and c > estimate]
         specific = [c for c in specific if c in near or not c.words - plain <= _OF_ANY]
     return specific + unmarked
@@ -99,7 +103,7 @@ def find_columns(
     Those that it leaves unused are not read, but only check the rest.
     """
     rivals = [column for column in values if column is not estimate]
-    if any(c.precision and c.position == estimate.position + 1 for c in table.columns):
+    if any(before is estimate and c.precision for before, c in pairwise(table.columns)):
         rivals += second_estimates(table, estimate)
     own = {kind: own_columns(table, kind, estimate, rivals) for kind in PrecisionColumns._fields}
     if estimate is not values[0]:  # to which alone the columns that the user named belong
@@ -155,10 +159,13 @@ def split_cells(table: Table) -> None:
             )
             taken = any(other.label == header[2] for other in table.columns)
             name = f"{header[2]} {header[1]}" if taken else header[2]
-            table.add_column(name, [name]).fill([p[2] or p[3] if p else "" for p in pairs])
+            added = table.add_column(name, name, column.order + 0.5)
+            added.fill([p[2] or p[3] if p else "" for p in pairs])
     for column in table.unused(lambda name: name & v.INTERVAL and not v.precision_role(name)):
-        if any(pairs := [_RANGE.fullmatch(text[:99]) for text in column.texts]):
+        if any(pairs := [RANGE.fullmatch(text[:99]) for text in column.texts]):
             column.used = True
-            for n, name in enumerate((f"{column.heading} {end}" for end in v.ENDS), 1):
+            for n, end, order in (1, "lower", column.order - 0.2), (2, "upper", column.order - 0.1):
                 ends = [p[n].strip() if p else x for p, x in zip(pairs, column.texts, strict=True)]
-                table.add_column(name, [name]).fill(ends)
+                table.add_column(f"{column.label} {end}", f"{column.heading} {end}", order).fill(
+                    ends
+                )

@@ -42,7 +42,7 @@ def receipts() -> Iterator[list[Receipt]]:
 
 def finish(table: Table, result: Data) -> Data:
     """Make the last check, once every column has its role, and hand out the table's receipt."""
-    used = [column for column in table.columns if column.used]
+    used = sorted((c for c in table.columns if c.used), key=lambda column: column.position)
     twins = [column for column in table.columns if column.words == table.year.words]
     for column in used:
         if max((c for c in twins if not c > column), default=twins[0]) is not table.year:

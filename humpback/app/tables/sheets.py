@@ -94,6 +94,8 @@ def _layout(rows: list[Row], header: list[str], year_column: str, place: str, ki
         return layout
     if first is None:
         start = f" It starts with {listed(map(quoted, rows[0].filled))}." if rows else ""
+        if any(re.fullmatch(r"\d{4}(s| ?[-–] ?\d+)", row.filled[0]) for row in rows):
+            start += " A span of years is not a year: give each year a row of its own."
         raise HumpbackError(
             f"{place} has no rows with a year in one column and a number in another.{start}"
         )

@@ -1,12 +1,15 @@
 """Arithmetic that shows a row or a column to be the total of others, whatever it is called."""
 
 import math
+import re
+from itertools import compress, product
 
 import numpy as np
 import pandas as pd
 
 from humpback.app.tables import vocabulary as v
 from humpback.app.tables.cells import words
+from humpback.app.tables.files import MAX_CELLS
 from humpback.app.tables.groups import choose_or_ignore
 from humpback.app.tables.layout import has_summary_word
 from humpback.app.tables.messages import quoted, runs
@@ -18,6 +21,8 @@ _ROUNDING = 0.02  # the share by which a total may miss its parts
 _EXACTLY = 0.005  # and by which it may, if the advice is to drop one or the other
 _MOST_TOTALS = 20  # the largest of a column's labels, which are tried as totals
 _MOST_LABELS = 500  # a column with more is of names or measurements
+_MOST_PARTS = 10  # of which every choice is tried
+_OF_WHICH = re.compile(r"(?i)\W*(of which|davon|dont|herav|hvorav|de l[oa]s cuales)\b")
 
 
 def parts_of(whole: Floats, rows: Floats) -> list[int]:
@@ -27,11 +32,7 @@ def parts_of(whole: Floats, rows: Floats) -> list[int]:
     smaller = [n for n in np.argsort(-sizes).tolist() if 0 < sizes[n] < size]
     if len(smaller) < 2:
         return []
-    fitting, rest = [], whole * (1 + _ROUNDING)
-    for n in smaller:  # the largest first: continents before their countries
-        if (rows[n] <= rest).all():
-            fitting.append(n)
-            rest = rest - rows[n]
+    fitting = _closest(whole, rows, smaller)
     step = max(10**k for k in range(4) if k == 0 or not (whole % 10**k).any())  # it is rounded to
     slack = np.clip(max(1, step / 2), _ROUNDING * whole, whole / 10)
     # An exact match at 1,000 is a 1 in 1,000 chance, to be set against the ways of choosing parts.
@@ -44,6 +45,22 @@ def parts_of(whole: Floats, rows: Floats) -> list[int]:
     return []
 
 
+def _closest(whole: Floats, rows: Floats, largest_first: list[int]) -> list[int]:
+    """The rows whose sum comes closest to `whole`."""
+    rest = whole * (1 + _ROUNDING)
+    within = [n for n in largest_first if (rows[n] <= rest).all()]
+    if len(within) <= _MOST_PARTS and whole.size > 1:
+        choices = np.array(list(product((False, True), repeat=len(within))))
+        misses = np.abs(choices @ rows[within, :100] - whole[:100]).sum(axis=1)
+        return list(compress(within, choices[misses.argmin()]))
+    fitting = []
+    for n in within:  # continents before their countries
+        if (rows[n] <= rest).all():
+            fitting.append(n)
+            rest = rest - rows[n]
+    return fitting
+
+
 def may_add_species(column: Column, columns: list[Column]) -> bool:
     """Whether a column may be the total of several species, and not of one stock."""
     whole, *numbers = np.fmax([rough(each) for each in [column, *columns]], 0)
@@ -52,7 +69,17 @@ def may_add_species(column: Column, columns: list[Column]) -> bool:
     if len(species - {column}) > (0 if column.words & v.TOTAL else 1):
         return True
     parts = [columns[n] for n in parts_of(whole, np.array(numbers))]
-    return 2 * sum(map(is_share, parts)) < len(parts) or bool(species & set(parts))
+    unknown = 2 * sum(map(is_share, parts)) < len(parts) and not _is_of_one_species(column)
+    return unknown or bool(species & set(parts))
+
+
+def _is_of_one_species(column: Column) -> bool:
+    """Whether its header, a title or a column of species names one, and only one."""
+    table = column.table
+    labels = [x for each in table.called(v.SPECIES) for x in each.distinct]
+    said = words(" ".join([column.header, *labels, *(row.text for row in table.layout.above)]))
+    named = said & v.WHALES - {"megaptera", "novaeangliae"}
+    return len(named) == 1 and not said & {"other", "others", "species", "all"}
 
 
 def is_share(column: Column) -> bool:
@@ -66,15 +93,27 @@ def check_no_totals(table: Table, catches: Floats) -> None:
     if not table.repeated_years():
         return
     year = np.unique(table.years, return_inverse=True)[1]
-    for column in sorted(table.unused() + [c for c in table.columns if c.ignored]):
-        codes, labels = pd.factorize(np.array(column.texts, object))
+    spare = sorted(table.unused() + [c for c in table.columns if c.ignored])
+    codes = {column: pd.factorize(np.array(column.texts, object)) for column in spare}
+    keys = [c for c in spare if c.words & (v.PLACE | v.FLEET) and len(codes[c][1]) > 1]
+    for column, (code, labels) in codes.items():
+        if not (column.settled or column.words & v.REMARKS):
+            for label in filter(_OF_WHICH.match, labels):
+                remedy = f"Leave it out with {table.option('rows', f'{column.label}!={label}')}."
+                raise column.error(f"{quoted(label)} is a part of another row. {remedy}")
         if 1 < len(labels) <= _MOST_LABELS:
-            _check_labels(column, labels.tolist(), _by_year(codes, year, catches))
+            # A total may be that of one nation or area, and not of the whole year.
+            within = np.column_stack([year, *(codes[c][0] for c in keys if c is not column)])
+            group = np.unique(within, axis=0, return_inverse=True)[1].ravel()
+            if year.max() < group.max() < MAX_CELLS / len(labels):
+                _check_labels(column, labels.tolist(), _by_year(code, group, catches))
+            _check_labels(column, labels.tolist(), _by_year(code, year, catches))
     # A total may have no label, or a new one each year. It is still the largest row of its year.
     rank = pd.Series(-catches).groupby(year).rank(method="first").to_numpy(int) - 1
     sums = _by_year(np.minimum(rank, _MOST_LABELS), year, catches)
     sums = sums[:, sums[1] > 0]
-    adds_up = np.allclose(sums[1:].sum(axis=0), sums[0], rtol=_ROUNDING)
+    once = sums.shape[1] == 1 and year.max() > 0  # one coincidence is no total
+    adds_up = not once and np.allclose(sums[1:].sum(axis=0), sums[0], rtol=_ROUNDING)
     answered = any(column.settled or column.ignored for column in table.columns)
     if not answered and adds_up and parts_of(sums[0], sums):
         numbers = runs(table.rows[n].number for n in np.flatnonzero(rank == 0))
@@ -91,18 +130,24 @@ def _by_year(label: Years, year: Years, catches: Floats) -> Floats:
 
 
 def _check_labels(column: Column, labels: list[str], sums: Floats) -> None:
-    names = [words(label) for label in labels if label]
+    """`sums` has a row for each label, and a column for each year."""
+    table, names = column.table, [words(label) for label in labels if label]
     shared = np.count_nonzero(sums, axis=0) > 1
     for n in np.argsort(-sums.max(axis=1))[:_MOST_TOTALS]:
         label, name, years = labels[n], words(labels[n]), shared & (sums[n] > 0)
-        called = has_summary_word([label]) and ("all" not in name or name <= v.HARMLESS)
-        joined = name & v.JOINED or (len(name) > 1 and sum(x < name for x in names) > 1)
-        # One coincidence is no total, unless its name agrees: "Total", "Both" or "IV+V".
-        if not years.any() or (years.sum() == 1 < shared.sum() and not (called or joined)):
-            continue
         whole, each = sums[n, years], sums[:, years]
+        remark = column.words & v.REMARKS and len(name) > 1  # as "all males"
+        called = has_summary_word([label]) and ("all" not in name or name <= v.HARMLESS)
+        called = called and not remark
+        joined = name & v.JOINED or (len(name) > 1 and sum(x < name for x in names) > 1)
+        # One coincidence is no total, unless its name agrees: "Total", "Both", "IV+V" or none.
+        once = years.sum() == 1 < len(years) and not (called or joined or not label)
+        if not years.any() or (once and (shared.sum() > 1 or np.count_nonzero(each) <= 3)):
+            continue
         parts = parts_of(whole, each) if called or not column.settled else []
-        if parts and np.allclose(each[parts].sum(axis=0), whole, rtol=_EXACTLY):
+        quotas = len(whole) > 1 and not np.ptp(each, axis=1).any()  # one coincidence, repeated
+        exact = parts and np.allclose(each[parts].sum(axis=0), whole, rtol=_EXACTLY)
+        if exact and not (once or quotas):
             remedy = _without_total(column, label, sums[n], sums.sum(axis=0))
             problem = f"is the sum of {len(parts)} others in each year, so it would count twice"
             keep = "If it is only a part, choose the rows of every label by name."
@@ -110,8 +155,8 @@ def _check_labels(column: Column, labels: list[str], sums: Floats) -> None:
         large = (whole >= each.sum(axis=0) / np.count_nonzero(each, axis=0)).all()
         if (parts or (called and large)) and not column.ignored:
             problem = f"{quoted(label)} may be a total, which adding the rows would count twice."
-            row = column.table.rows[column.texts.index(label)]
-            raise column.table.error(f"{problem} {choose_or_ignore(column)}", row)
+            row = table.rows[column.texts.index(label)]
+            raise table.error(f"{problem} {choose_or_ignore(column)}", row)
 
 
 def _without_total(column: Column, label: str, whole: Floats, every: Floats) -> str:

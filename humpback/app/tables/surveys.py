@@ -9,8 +9,8 @@ import numpy as np
 
 from humpback.app.tables import groups, likeness, precision, series, units
 from humpback.app.tables import vocabulary as v
+from humpback.app.tables.bounds import check_bounds
 from humpback.app.tables.cells import is_number, words
-from humpback.app.tables.measures import check_bounds
 from humpback.app.tables.messages import listed, runs
 from humpback.app.tables.numbers import BLANKS, rough
 from humpback.app.tables.opening import open_table
@@ -75,7 +75,7 @@ def read_survey_part(
     options["interval_level"] = _as_percent(options.get("interval_level"))
     table = open_table("surveys", source, options)
     series.find_labels(table)
-    indices, relative = table.roles["index_column"], several(table.given["relative"])
+    indices, relative = table.roles.pop("index_column"), several(table.given["relative"])
     unmarked = not table.role("kind") and not relative
     groups.check_same_subject(table)
     estimate = table.role("estimate") or (_count_column(table) if for_trend else None)
@@ -86,16 +86,20 @@ def read_survey_part(
     values = list(filter(None, [estimate, *indices]))
     precisions = [find_columns(table, column, values, elsewhere=cvs_elsewhere) for column in values]
     as_opened = table.rows, table.years, table.missing
+    studies = _studies_of_indices(table, estimate)
     parts = []
     for column, own in zip(values, precisions, strict=True):
         _keep_surveys(table, column, own.used(), alone=not indices)
         if column is not estimate:
-            table.roles, relative = {}, []  # the rows' series and kinds are those of the estimate
+            # The rows' series and kinds are those of the estimate.
+            table.roles, relative = {"index_column": [column]}, []
         free_unit = column is not estimate or (for_trend and unmarked)
         default = "relative" if free_unit or words(column.heading) & v.RELATIVE else "absolute"
         names, kinds = series.series_and_kinds(table, relative, default)
         if free_unit and not table.role("series"):
             names = np.full(len(names), column.label)
+            if studies and studies.varies:
+                names = np.array([f"{column.label} {text}".strip() for text in studies.texts])
             if for_trend:  # a column may still say that only some rows are an index
                 series.check_none_is_called_relative(table, [c for c in table.unused() if c.varies])
         if for_trend:
@@ -104,7 +108,7 @@ def read_survey_part(
             units.check_units(table, [column], kinds == "absolute")
         estimates, cvs = precision.estimates_and_cvs(table, column, own, elsewhere=cvs_elsewhere)
         if column is estimate:
-            check_bounds(table, column, estimates)
+            check_bounds(table, column, estimates, cvs)
         units.check_size_of_estimates(table, column, estimates, kinds == "absolute")
         bare, cvs = np.isnan(cvs), np.nan_to_num(cvs, nan=1.0)
         likeness.check_independent(table, names, estimates, cvs)
@@ -122,6 +126,14 @@ def read_survey_part(
     order = np.lexsort((estimates, years, names, kinds))
     years, estimates, cvs, names, kinds, bare = (each[order] for each in joined)
     return finish(table, Surveys(years, estimates, cvs, series=names, kind=kinds)), bare
+
+
+def _studies_of_indices(table: Table, estimate: Column | None) -> Column | None:
+    """The user's column of series, if it differs among rows that hold only an index."""
+    if not (column := table.role("series")) or not column.named:
+        return None
+    labels = {x for n, x in enumerate(column.texts) if x and not (estimate and estimate.texts[n])}
+    return column if len(labels) > 1 else None
 
 
 def _as_percent(level: float | None) -> float | None:
@@ -178,10 +190,12 @@ def _estimate_column(table: Table, *, optional: bool, unmarked: bool) -> Column 
         if all(units.stated_unit(c.heading) for c in found):
             units.check_units(table, found)  # before naming a column settles it
         question = f"which of {listed(found, most=60)} is" if found[1:] else f"is {found[0]}"
+        pods = any(column.words & v.GROUPS for column in found)
+        caution = " Groups are not whales: first multiply them by their mean size." if pods else ""
         raise table.error(
             f"{question} the estimate of the whole stock? Name that column with "
             f"{table.option('estimate_column')}, and each column that is an index with "
-            f"{table.option('index_column')}."
+            f"{table.option('index_column')}.{caution}"
         )
     return table.choose("estimate", found[0], numeric, guessed=found[0] not in named)
 

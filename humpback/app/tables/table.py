@@ -1,8 +1,7 @@
 """One table from a user's file: its columns, its chosen rows, and errors that say where."""
 
 import os
-import re
-from bisect import bisect_left
+from bisect import bisect_left, insort
 from collections.abc import Callable, Iterable, Sequence, Set
 from itertools import compress, pairwise
 
@@ -37,7 +36,9 @@ class Column:
     ignored = False  # the user said that it has no bearing on the rest
 
     def __init__(self, table: "Table", position: int, label: str, names: list[str]) -> None:
-        self.table, self.position, self.label = table, position, label
+        self.table, self.label = table, label
+        self.position = position  # of its cells in a row
+        self.order = float(position)  # on the page: a column split from another stands beside it
         self.unit = table.layout.units.get(position, "")
         self.rename(names)
         self._rows: list[Row] = []  # those that `_texts` were taken from
@@ -54,7 +55,7 @@ class Column:
         return quoted(self.label)
 
     def __lt__(self, other: "Column") -> bool:
-        return self.position < other.position
+        return self.order < other.order
 
     def cell(self, row: Row) -> Cell:
         return row.at(self.position)
@@ -96,7 +97,8 @@ class Column:
         if not name or not name <= _SORTING:
             return False
         numbers = [text for text in set(self.texts) if is_number(text)]
-        return not numbers or (name <= _CODED and all(len(text) <= 2 for text in numbers))
+        sperm = name == {"sp"} and any(column.words & v.WHALES for column in self.table.columns)
+        return not numbers or (name <= _CODED and not sperm and max(map(len, numbers)) <= 2)
 
     def error(self, problem: str, row: Row | None = None) -> Exception:
         return HumpbackError(f"{self.table.where(row)}, {self.table.column_word} {self}: {problem}")
@@ -129,9 +131,8 @@ class Table:
         self.second_header = second_header(self.layout)
         self.roles: dict[str, list[Column]] = {}  # by the option that names them, as "cv_column"
         self.left_out: dict[str, list[int]] = {}  # row numbers, by reason
-        self.columns: list[Column] = []
-        for label, names in zip(labels(self.layout.names), self.layout.names, strict=True):
-            self.add_column(label, names)
+        named = zip(labels(self.layout.names), self.layout.names, strict=True)
+        self.columns = [Column(self, n, label, names) for n, (label, names) in enumerate(named)]
         for name in several(given["ignore_column"]):
             self.find(name).ignored = True
 
@@ -155,9 +156,11 @@ class Table:
 
     # Columns
 
-    def add_column(self, label: str, names: list[str]) -> Column:
-        self.columns.append(Column(self, len(self.columns), label, names))
-        return self.columns[-1]
+    def add_column(self, label: str, name: str, order: float) -> Column:
+        column = Column(self, len(self.columns), label, [name])
+        column.order = order
+        insort(self.columns, column)
+        return column
 
     def find(self, name: str) -> Column:
         """The column that the user means: by its name, in any case, or by its position from 1."""
@@ -166,11 +169,10 @@ class Table:
             [c for c in self.columns if c.header == name],  # "n" and "N" may both be there
             [c for c in self.columns if c.label.casefold() == name.casefold()],
             [c for c in self.columns if words(c.label) == words(name)],
+            [c for c in self.columns if str(c.position + 1) == name.lstrip("0")],
         ):
             if len(matches) == 1:
                 return matches[0]
-        if re.fullmatch(r"\d{1,6}", name, re.ASCII) and 1 <= int(name) <= len(self.columns):
-            return self.columns[int(name) - 1]
         hint = suggestion(name, (column.label for column in self.columns))
         raise self.error(f"there is no column {quoted(name)}. {hint}")
 

@@ -31,6 +31,7 @@ _WEIGHT_OR_RATE = re.compile(
     r"(?i)^(whale )?densit|\bby weight|\boil (production|yield)|(\(|\bin |: ?)[mk]?t\b(?!\.\w)"
     r"|\bper (\d|km|hour|day|unit|square)|\bmetric t\b|\bwhale units|\brunning (total|sum)"
     r"|\b(number|count|estimate|abundance)s? of (calves|groups|pods|schools)$|\bpod abundance"
+    r"|\b(abundance|estimate|estimated number)s? of (\w+ ){0,2}(groups|pods|schools)\b(?! and)"
 )
 _TRANSFORMED = re.compile(
     r"(?i)\blog\w*[ -](scale|transf)|\bnatural log|\b(ln|log|log10) ?\(|logarithm|cumulat|running t"

@@ -136,6 +136,7 @@ NATIONS = vocabulary("norway japan uk ussr russia us usa australia zealand icela
 SHARES = (  # of one stock's catch
     PLACE | REGIONS | FLEET | WHALING | NATIONS | MALE | FEMALE | UNSEXED | EDITIONS
     | vocabulary("landed unreported adults calves jan feb mar apr may jun jul aug sep oct nov dec")
+    | vocabulary("entanglement entanglements strike strikes mannchen weibchen hanner hunner")
 )  # fmt: skip
 REMARKS = vocabulary(
     "note notes remark remarks comment comments nota notas observaciones comentarios bemerkung "

@@ -22,10 +22,15 @@ _A_YEAR = re.compile(r"(?<![\d.])(?:1[5-9]|20)\d\d(?!\d)")
 def year_column(table: Table) -> Column:
     found = table.take("year_column") or _likely_columns(table)
     if len(found) != 1:
+        span = (
+            "give each year a row"
+            if table.kind == "catches"
+            else "add a column with its middle year"
+        )
         raise table.error(
             f"which column holds the years that the numbers are for? It has "
             f"{listed(found or table.columns)}. Choose with {table.option('year_column')}; or, "
-            "if the numbers are for a span of years, add a column with its middle year."
+            f"if the numbers are for a span of years, {span}."
         )
     found[0].used = True
     return found[0]

@@ -1,0 +1,47 @@
+"""Whether an estimate lies within the bounds that stand beside it, whatever they are called."""
+
+from collections.abc import Iterator
+from itertools import pairwise
+
+import numpy as np
+
+from humpback.app.tables import vocabulary as v
+from humpback.app.tables.cells import magnitude
+from humpback.app.tables.numbers import are_of_a_size, rough
+from humpback.app.tables.precision_columns import RANGE
+from humpback.app.tables.table import Column, Table
+from humpback.arrays import Floats
+from humpback.lognormal import log_sd
+
+_NMIN = 0.842  # standard deviations from the median to the 20th percentile, which is NOAA's Nmin
+
+
+def check_bounds(table: Table, estimate: Column, sizes: Floats, cvs: Floats) -> None:
+    remedy = f"Correct it, or pass over that column with {table.option('ignore_column')}."
+    for column in table.called(v.BOUNDS, v.ESTIMATE | estimate.words):
+        bounds, least = rough(column), column.words & v.LOW
+        beyond = sizes < 0.99 * bounds if least else (sizes > 1.01 * bounds) & (bounds > 0)
+        if are_of_a_size(column, estimate):  # a "Max" of quite another size is not its own
+            side = "below" if least else "above"
+            estimate.refuse(beyond, f"{{}} is {side} its own {column}. {remedy}")
+        fit = bounds / (sizes * np.exp(-_NMIN * log_sd(cvs)))
+        if least and np.mean(np.abs(fit - 1) < 0.02) >= 0.5:
+            problem = f"{{}} is far above its own {column}, unlike the other estimates."
+            estimate.refuse((fit > 0) & (fit < 0.5), f"{problem} {remedy}")
+    for column, lows, highs in _possible_intervals(table):
+        if np.mean((lows < sizes) & (sizes < highs) & (highs < 10 * lows)) >= 0.5:
+            far = (highs > lows) & ((sizes < lows / 2) | (sizes > 2 * highs))
+            problem = f"{{}} is outside its interval, if {column} gives that, as it seems to."
+            estimate.refuse(far, f"{problem} {remedy}")
+
+
+def _possible_intervals(table: Table) -> Iterator[tuple[Column, Floats, Floats]]:
+    """The ends in each column of cells like 829-2433, and in each two columns of unknown names."""
+    spare = [c for c in table.without(v.TIME | v.SOURCE) if not c.precision]
+    for column in spare:
+        if any(pairs := [RANGE.fullmatch(text[:99]) for text in column.texts]):
+            ends = [[magnitude(p[n].strip() if p else "", np.nan) for p in pairs] for n in (1, 2)]
+            yield column, np.array(ends[0]), np.array(ends[1])
+    for low, high in pairwise(spare):
+        if len(table.rows) > 2 and not (low.words | high.words) & (v.NOT_AN_ESTIMATE - v.BOUNDS):
+            yield low, rough(low), rough(high)
