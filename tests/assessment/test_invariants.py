@@ -10,6 +10,7 @@ from hypothesis import strategies as st
 from scipy import stats
 
 import humpback as hb
+from humpback.assessment.catch_history import CatchHistory
 from tests.assessment.test_assessment import CATCH, CATCHES, SURVEYS, YEARS
 
 pytestmark = pytest.mark.filterwarnings("ignore::humpback.AssessmentWarning")
@@ -108,6 +109,17 @@ def test_a_later_year_is_a_projection_with_no_floor():
 def test_a_starting_depletion_cannot_be_moved_to_an_earlier_year():
     with pytest.raises(hb.HumpbackError, match="start_depletion is for 1970"):
         posterior(start_depletion=(0.3, 0.5), year=1920)
+
+
+@given(st.floats(1, 3), st.floats(1, 2), st.floats(0.5, 3))
+def test_the_assessment_and_the_other_fits_kill_the_same_whales(range_, usual, early):
+    period = {(int(YEARS[0]), int(YEARS[2])): (early, early + 1)}
+    catches = replace(CATCHES, high=range_ * CATCH, multiplier=usual, period_multipliers=period)
+    history = CatchHistory([catches], None, catches.years)
+    means = {name: np.array(prior.mean) for name, prior in history.priors.items()}
+    killed = np.einsum("c,csy->y", history.amounts(means), history.components)
+    assert killed == pytest.approx(catches.killed)
+    assert killed[0] == pytest.approx((early + 0.5) * CATCH[0] * (1 + range_) / 2)
 
 
 def test_a_priors_own_bound_stands_only_while_r_max_is_not_given():

@@ -127,3 +127,10 @@ def test_a_stated_r_max_cuts_the_prior_unless_an_earlier_report_wrote_it(heading
     write(heading + STOCK + "r_max: 0.118\nr_prior: [0.11, 0.2]\n")
     answer = as_json("assess stock.yml")
     assert answer["r"] == as_json(f"{ASSESS} --r-prior 0.11 {most}")["r"]
+
+
+def test_advice_that_only_a_scenario_asks_for_is_also_called_the_models():
+    write(STOCK + "scenarios: {Hunted: {floor: 50}}\n")
+    assert "no procedure of the IWC" not in run("assess stock.yml").stdout
+    write(STOCK + "scenarios: {Hunted: {catch_option: [100]}}\n")
+    assert "no procedure of the IWC" in run("assess stock.yml").stdout

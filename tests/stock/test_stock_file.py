@@ -98,6 +98,7 @@ def test_the_stock_notes_how_catches_and_surveys_line_up(folder):
         (START + "abundance_prior: {family: normal, mean: 9000, sd: 1.500}", "1.5 or 1500"),
         (START.replace("catches.csv", "{file: a, scale: 1.000}"), "1 or 1000"),
         (START.replace("catches.csv", r'"data\01.csv"'), "line 2: .*backslash"),
+        (START + r'sex_ratios: "C:\Users\ann\a.csv"', "line 4: .*backslash"),
         (START + r'report: "out\new"', "line 4: .*backslash"),
         (START + r'name: "\U99999999"', "not a stock file"),
         (START + "scenarios: {a: &a {<<: *a}}", "into themselves"),

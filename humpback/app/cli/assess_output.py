@@ -136,8 +136,9 @@ def results_text(
     ]
     if ahead and (end := model_of(result).timeline.end) < result.year:
         lines.append(f"No catch is taken from {end} until {result.year}, the year to report.")
-    if future.catch_option or future.risk or future.recovery_factor:
-        lines.append("This is the model's advice under its priors, and no procedure of the IWC.")
+    futures = [future, *(own.future for own in stock.scenarios.values())]
+    if any(each.catch_option or each.risk or each.recovery_factor for each in futures):
+        lines.append("Advice is the model's, under its priors, and no procedure of the IWC.")
     if result.assumptions:
         lines.append(result.assumptions)
     if scenarios:

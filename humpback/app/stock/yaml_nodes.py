@@ -26,8 +26,11 @@ def composed(text: str, path: Path) -> Node | None:
         return loader.get_single_node()
     except yaml.MarkedYAMLError as fault:
         line = fault.problem_mark.line + 1 if fault.problem_mark else 1
+        problem = str(fault.problem)
+        if "escape" in problem:
+            problem = 'a backslash has a meaning within "double quotation marks"'
         raise HumpbackError(
-            f"{path}, line {line}: this is not valid YAML ({fault.problem}). Indent with spaces, "
+            f"{path}, line {line}: this is not valid YAML ({problem}). Indent with spaces, "
             "leave a space after each key's colon, and put 'single quotation marks' round text "
             "that holds punctuation."
         ) from None
