@@ -211,8 +211,8 @@ class AgeProjection:
         capacities = 1 + (model.capacity_ratio - 1) * change  # A5, as multiples of the first K
         if working_paper:  # only the ages that are caught count towards density, and so towards K
             capacities *= 2 * model._unexploited[model.first_capture - 1 :].sum()
-        #: Whales at the start of each year, by sex and then by age, from the last run.
-        self.numbers = np.zeros((len(years), 2, OLDEST))
+        #: Whales at the start of each year, by sex and then by age, as far as the last run went.
+        self.numbers = np.empty((len(years), 2, OLDEST))
         self._arguments = (
             tuple(model._numbers),  # a tuple without names reaches compiled code far sooner
             np.exp(-model.senescence * model._ageing),
