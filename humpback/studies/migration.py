@@ -36,7 +36,8 @@ def migration_study(
 
     The catch is taken as even, so each sex is always half of the stock. The fits are those of
     :func:`maximum_likelihood`, but made all at once, which is much faster, and each climbs only
-    from the truth. For a stock near K, a higher peak may lie elsewhere.
+    from the truth. For a stock near K, or surveys that begin while it is still falling, a higher
+    peak may lie elsewhere.
 
     Parameters
     ----------

@@ -76,8 +76,9 @@ def may_count_whales(column: Column) -> bool:
     name = column.words
     if name & _NOT_A_CATCH or name in ({"area"}, {"whale", "no"}, {"whale", "number"}):
         return False
-    integers = all(re.fullmatch("[0-9]{1,9}", text) for text in column.texts)
-    if not (column.table.repeated_years() and integers) or (name & v.CATCH and "no" not in name):
+    if not column.table.repeated_years() or (name & v.CATCH and "no" not in name):
+        return True
+    if not all(re.fullmatch("[0-9]{1,9}", text) for text in column.texts):
         return True
     numbers = np.array(column.texts, dtype=int)  # "No." may number the whales, afresh each year
     rises = np.diff(numbers) == 1

@@ -74,7 +74,7 @@ def _find_data(table: Table) -> None:
 def _fill_labels(table: Table) -> None:
     """Repeat a label that is written once for its group, so that no test of rows misses any."""
     for column in [c for c in table.without(v.SEX | {"type"}) if c.sorts_rows]:
-        cells = column.cells
+        cells = column.cells.copy()
         written = [cell for cell in cells if cell != ""]
         once = cells[0] != "" and len(set(written)) == len(written) < len(cells)
         if once and (column < table.year or not column.holds_numbers):

@@ -41,7 +41,8 @@ class Column:
         self.order = float(position)  # on the page: a column split from another stands beside it
         self.unit = table.layout.units.get(position, "")
         self.rename(names)
-        self._rows: list[Row] = []  # those that `_texts` were taken from
+        self._rows: list[Row] = []  # those that the next two were taken from
+        self._cells: list[Cell] = []
         self._texts: list[str] = []
 
     def rename(self, names: list[str]) -> None:
@@ -62,7 +63,10 @@ class Column:
 
     @property
     def cells(self) -> list[Cell]:
-        return [row.at(self.position) for row in self.table.rows]
+        if self._rows is not self.table.rows:  # which are replaced, and never changed in place
+            self._rows, self._texts = self.table.rows, []
+            self._cells = [row.at(self.position) for row in self._rows]
+        return self._cells
 
     def fill(self, cells: Sequence[Cell]) -> None:
         pairs = zip(self.table.rows, cells, strict=True)
@@ -71,8 +75,8 @@ class Column:
     @property
     def texts(self) -> list[str]:
         """The cells as text, which is "" for any that the user has called missing."""
-        if self._rows is not self.table.rows:  # which are replaced, and never changed in place
-            self._rows, self._texts = self.table.rows, list(map(as_text, self.cells))
+        cells = self.cells
+        self._texts = self._texts or list(map(as_text, cells))
         if missing := self.table.missing:
             return ["" if text.casefold() in missing else text for text in self._texts]
         return self._texts

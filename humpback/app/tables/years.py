@@ -75,7 +75,7 @@ def _rivals(table: Table, year: Column) -> list[Column]:
 
 def fill_years(table: Table) -> None:
     """Repeat a year that is written once for a group of rows."""
-    cells = table.year.cells
+    cells = table.year.cells.copy()
     written = [found[0] for found in map(years_in, cells) if found]
     if len(written) in (0, len(cells)) or written[-1] - written[0] + 1 == len(cells):
         return  # with as many rows as years, a blank is a year that was forgotten
