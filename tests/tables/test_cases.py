@@ -181,3 +181,20 @@ def test_a_total_of_any_name_is_never_added_to_its_parts(tmp_path_factory, rando
     reached = [rows for _, rows in outcomes(case, path, cases.ADD)]
     assert reached
     assert all(is_right(rows, case) for rows in reached)
+
+
+@given(st.integers(0, 10**6).map(Random), st.integers(3, 14), st.integers(15, 25))
+def test_a_subtotal_among_many_nations_is_found(tmp_path_factory, random, nations, years):
+    catches = {
+        f"n{n}x": [random.randint(1, most) for _ in range(years)]
+        for n, most in enumerate(random.choices([20, 300, 3000], k=nations))
+    }
+    totals = [sum(year) for year in zip(*catches.values(), strict=True)]
+    members = random.sample(list(catches.values()), random.randint(2, nations - 1))
+    catches["Akkad"] = [sum(year) for year in zip(*members, strict=True)]
+    text = cases_of_arithmetic.nations(*((label, *each) for label, each in catches.items()))
+    case = cases.catches(text, cases.yearly(1951, *totals))
+    path = source(case, tmp_path_factory.getbasetemp())
+    reached = [rows for _, rows in outcomes(case, path, cases.ADD)]
+    assert reached
+    assert all(is_right(rows, case) for rows in reached)

@@ -121,7 +121,7 @@ def test_an_ambiguous_file_gets_a_message_and_an_option_settles_it(
         ("year,catch\n1950,5%\n", {}, "not a number"),
         ("year,catch,boats\n1950,12 whales,3\n", {}, '"12 whales" is not a number'),
         (CLEAN + "\nyear,estimate\n1999,11500\n", {}, "row 6: a second table"),
-        ("year,area,n\n1950,IV,1\n1950,Total,1\n", {"sum_rows": True}, "row 3: .*twice"),
+        ("year,area,n\n1950,IV,1\n1950,Total,1\n", {"sum_rows": True}, "row 3, column .*twice"),
         ("year,low,high\n1950,2,1\n", {"column": "low", "high_column": "high"}, "below the low"),
         (CLEAN, {"column": "cacth"}, 'Did you mean "catch"'),
         (CLEAN, {"column": "year"}, "used twice"),

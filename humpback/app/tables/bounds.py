@@ -7,6 +7,7 @@ import numpy as np
 
 from humpback.app.tables import vocabulary as v
 from humpback.app.tables.cells import magnitude
+from humpback.app.tables.measures import width
 from humpback.app.tables.numbers import are_of_a_size, rough
 from humpback.app.tables.precision_columns import RANGE
 from humpback.app.tables.table import Column, Table
@@ -17,22 +18,28 @@ _NMIN = 0.842  # standard deviations from the median to the 20th percentile, whi
 
 
 def check_bounds(table: Table, estimate: Column, sizes: Floats, cvs: Floats) -> None:
-    remedy = f"Correct it, or pass over that column with {table.option('ignore_column')}."
+    remedy = f"Correct it; or, if that is not its own, say so with {table.option('ignore_column')}."
     for column in table.called(v.BOUNDS, v.ESTIMATE | estimate.words):
         bounds, least = rough(column), column.words & v.LOW
+        fit = bounds / (sizes * np.exp(-_NMIN * log_sd(cvs)))
+        if least and np.mean(np.abs(fit - 1) < 0.02) >= 0.5:  # so it is surely the estimate's own
+            estimate.refuse(sizes < 0.99 * bounds, f"{{}} is below its own {column}. Correct it.")
+            problem = f"{{}} is far above its own {column}, unlike the other estimates. Correct it."
+            estimate.refuse((fit > 0) & (fit < 0.5), problem)
         beyond = sizes < 0.99 * bounds if least else (sizes > 1.01 * bounds) & (bounds > 0)
         if are_of_a_size(column, estimate):  # a "Max" of quite another size is not its own
             side = "below" if least else "above"
             estimate.refuse(beyond, f"{{}} is {side} its own {column}. {remedy}")
-        fit = bounds / (sizes * np.exp(-_NMIN * log_sd(cvs)))
-        if least and np.mean(np.abs(fit - 1) < 0.02) >= 0.5:
-            problem = f"{{}} is far above its own {column}, unlike the other estimates."
-            estimate.refuse((fit > 0) & (fit < 0.5), f"{problem} {remedy}")
     for column, lows, highs in _possible_intervals(table):
         if np.mean((lows < sizes) & (sizes < highs) & (highs < 10 * lows)) >= 0.5:
             far = (highs > lows) & ((sizes < lows / 2) | (sizes > 2 * highs))
-            problem = f"{{}} is outside its interval, if {column} gives that, as it seems to."
-            estimate.refuse(far, f"{problem} {remedy}")
+            estimate.refuse(far, f"{{}} is outside its interval, as {column} seems to be. {remedy}")
+            # How far the interval's width is from that which the CV gives, as a logarithm.
+            ratios = highs / np.where((highs > lows) & (lows > 0), lows, np.nan)
+            misfit = np.abs(np.log(np.log(ratios) / (width(95) * log_sd(cvs))))
+            if np.mean(misfit < 0.1) > 0.5:
+                problem = f"the CV of {{}} does not fit the interval in {column}. Correct it."
+                estimate.refuse(misfit > 1, problem)
 
 
 def _possible_intervals(table: Table) -> Iterator[tuple[Column, Floats, Floats]]:

@@ -46,7 +46,9 @@ def catch_column(table: Table, *, optional: bool, sexes: Floats | None) -> list[
         return []
     # "Shore catch" beside "Pelagic" is only a part. A total will be checked against the sexes.
     whole = plain + table.unused(lambda name: optional and name <= v.TOTAL)
-    whole = [c for c in whole if not countable or not sums.may_add_species(c, countable)]
+    parts = [c for c in numeric if c in countable or c.words & v.SPECIES]  # "Sp" is sperm whales
+    of_species = [c for c in countable if c in likely and sums.may_add_species(c, parts)]
+    whole = [c for c in whole if c not in of_species]
     if len(likely) == 1 and (len(numeric) <= 1 or likely[0] in whole):
         return [table.choose("catch", likely[0], numeric)]
     # Where years repeat, a row may be one whale, and a number of unknown name its length.
@@ -62,7 +64,9 @@ def catch_column(table: Table, *, optional: bool, sexes: Floats | None) -> list[
         units.check_units(table, tallies)  # before naming a column settles it
     if not table.unused():
         raise table.error("it has years, but no column of catches.")
-    choices, advice = listed(numeric or table.unused(), most=60), _advice(table, countable)
+    choices, advice = listed(numeric or table.unused(), most=60), _advice(table, parts)
+    if of_species:
+        advice = f"A total may be that of several species. {advice}"
     if optional:
         advice += f" Or take the sum of the sexes, with {table.option('sexes', 'sum')}."
     raise table.error(f"which column is the catch? It has {choices}. {advice}")

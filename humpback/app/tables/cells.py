@@ -22,8 +22,8 @@ _DATE = re.compile(  # day and month may come in either order: only the year is 
 _YEAR = re.compile(r"['’]?(\d{1,9})(?:[.,]0{1,2})?|([12])[., ](\d{3})", re.ASCII)
 _NUMBER = {
     mark: re.compile(
-        rf"[-+]?(?:(?:[1-9]\d{{0,2}}(?:[{group} '’]\d{{3}})+|\d+)(?:[{mark}]\d*)?|[{mark}]\d+)"
-        r"(?:[eE][-+]?\d{1,2})?",
+        rf"[-+]?(?:(?:[1-9]\d{{0,2}}(?:[{group} '’]\d{{3}})+(?![eE])|\d+)(?:[{mark}]\d*)?"
+        rf"|[{mark}]\d+)(?:[eE][-+]?\d{{1,2}})?",
         re.ASCII,
     )
     for mark, group in (".,", ",.")

@@ -14,6 +14,9 @@ from humpback.app.tables.sums import parts_of
 from humpback.app.tables.table import Column, Table
 from humpback.arrays import Floats
 
+# Effort and book-keeping may well come in runs of years, and say nothing of an index's scale.
+_NO_SCALE = v.EFFORT | v.COUNTED | v.vocabulary("days nights status entered checked accessed")
+
 
 def check_independent(table: Table, names: Names, estimates: Floats, cvs: Floats) -> None:
     """Two estimates for one year may be a pasted row, two series, or parts of the stock."""
@@ -106,7 +109,7 @@ def _splits(column: Column, labels: list[str]) -> bool:
     if column.words & v.STUDY:  # which may be written once for its rows
         return 1 < len({labels[0], *filter(None, labels)}) < len(labels)
     lengths = [len(list(run)) for _, run in groupby(labels)]
-    measured = column.precision or column.words & (v.EFFORT | v.COUNTED | {"days", "nights"})
+    measured = column.precision or column.words & _NO_SCALE
     in_runs = len(lengths) == len(set(labels)) <= (len(labels) + 1) / 2
     return in_runs and sum(length > 1 for length in lengths) > 1 and not measured
 
@@ -122,8 +125,9 @@ def _remedy(column: Column) -> str:
             f"their own, or leave them out with {table.option('rows', f'{column.label}!=NAME')}. "
             f"{groups.or_ignore(table)}"
         )
-    return (
-        f"{groups.choose_rows(column)}; or keep them all with {table.option('series_column')}, "
-        f"and mark each series that is not of the whole stock with {table.option('relative')}. "
-        f"{groups.or_ignore(table)}"
-    )
+    keep = f"keep them all with {table.option('series_column')}"
+    if not table.role("kind") or column.words & v.PLACE:
+        keep += (
+            f", and mark each series that is not of the whole stock with {table.option('relative')}"
+        )
+    return f"{groups.choose_rows(column)}; or {keep}. {groups.or_ignore(table)}"

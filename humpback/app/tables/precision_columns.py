@@ -86,6 +86,7 @@ def own_columns(table: Table, kind: str, estimate: Column, rivals: list[Column])
         shared = rest & ours | {w for w in rest for x in ours if len(w) > 2 and x.startswith(w)}
         if rest - shared <= general and (shared or column not in claimed):
             (specific if shared else unmarked).append(column)
+    unmarked = [c for c in unmarked if len(c.header) > 1] or unmarked  # "L" beside "LCL" is effort
     if rivals or len({column.words for column in unmarked}) < len(unmarked):
         # In "N, CV, Index, CV", each belongs to the estimate on its left.
         later = [column for column in rivals or others if column > estimate]

@@ -1,6 +1,7 @@
 """Which series each survey belongs to, and whether that series is absolute or relative."""
 
 import re
+from itertools import compress
 
 import numpy as np
 from numpy.typing import NDArray
@@ -58,7 +59,8 @@ def _named(series: Column, kinds: Names, relative: list[str]) -> tuple[Names, Na
     """The names in a column of series, and the kinds once the user's `relative` ones are marked."""
     spelling: dict[str, str] = {}  # "Aerial" and "aerial" are one series
     names = np.array([spelling.setdefault(x.casefold(), x)[:200] for x in series.texts])
-    needed = (kinds == "relative") | (series.table.role("kind") is None)
+    kind = series.table.role("kind")
+    needed = (kinds == "relative") | (kind is None)
     series.refuse((names == "") & needed, "the series has no name. Supply one.")
     names = np.where(names == "", kinds, names)
     for name in relative:
@@ -66,6 +68,10 @@ def _named(series: Column, kinds: Names, relative: list[str]) -> tuple[Names, Na
             raise series.error(f"there is no series {quoted(name)}. {suggestion(name, names)}")
         kinds = np.where(marked, "relative", kinds)
     mixed = (kinds == "absolute") & np.isin(names, names[kinds == "relative"])
+    stated = kind and all(compress(kind.texts, mixed))
+    if series.named and stated and mixed.any():  # the user's column need only tell indices apart
+        series.table.note(f"absolute estimates are kept apart from the indices in column {series}.")
+        return np.where(mixed, kinds, names), kinds
     series.refuse(mixed, "the series {} is relative in other rows. Correct it.")
     return names, kinds
 

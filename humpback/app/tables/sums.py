@@ -10,7 +10,6 @@ import pandas as pd
 from humpback.app.tables import vocabulary as v
 from humpback.app.tables.cells import words
 from humpback.app.tables.files import MAX_CELLS
-from humpback.app.tables.groups import choose_or_ignore
 from humpback.app.tables.layout import has_summary_word
 from humpback.app.tables.messages import quoted, runs
 from humpback.app.tables.numbers import rough
@@ -36,7 +35,7 @@ def parts_of(whole: Floats, rows: Floats) -> list[int]:
     step = max(10**k for k in range(4) if k == 0 or not (whole % 10**k).any())  # it is rounded to
     slack = np.clip(max(1, step / 2), _ROUNDING * whole, whole / 10)
     # An exact match at 1,000 is a 1 in 1,000 chance, to be set against the ways of choosing parts.
-    for parts, ways in ((smaller, len(rows) ** 2), (fitting, len(rows) ** 2 * 2 ** len(smaller))):
+    for parts, ways in ((fitting, len(rows) ** 2 * 2 ** len(smaller)), (smaller, len(rows) ** 2)):
         miss = np.abs(rows[parts].sum(axis=0) - whole)
         matched = (miss <= slack) & (whole > 0)
         unlikely = np.log((1 + whole) / (1 + 2 * miss))[matched].sum() >= math.log(2 * ways)
@@ -53,6 +52,10 @@ def _closest(whole: Floats, rows: Floats, largest_first: list[int]) -> list[int]
         choices = np.array(list(product((False, True), repeat=len(within))))
         misses = np.abs(choices @ rows[within, :100] - whole[:100]).sum(axis=1)
         return list(compress(within, choices[misses.argmin()]))
+    if whole.size >= len(within) > _MOST_PARTS:  # with years enough, least squares finds them
+        chosen = np.linalg.lstsq(rows[within].T, whole, rcond=None)[0] > 0.5
+        if np.allclose(rows[within][chosen].sum(axis=0), whole, rtol=_EXACTLY):
+            return list(compress(within, chosen))
     fitting = []
     for n in within:  # continents before their countries
         if (rows[n] <= rest).all():
@@ -83,9 +86,10 @@ def _is_of_one_species(column: Column) -> bool:
 
 
 def is_share(column: Column) -> bool:
-    """Whether a column is plainly a part of one stock's catch, as "Shore" or area "B" is."""
-    lettered = max(map(len, column.words), default=0) == 1
-    return bool(column.words & v.SHARES or lettered) and not column.words & v.WHALES
+    """Whether a column is plainly a part of one stock's catch, as "Shore", "B" or "BSB1" is."""
+    name = column.words
+    lettered, numbered = max(map(len, name), default=0) == 1, v.numerals(name)
+    return bool(name & v.SHARES or lettered or numbered) and not name & (v.WHALES | v.SPECIES)
 
 
 def check_no_totals(table: Table, catches: Floats) -> None:
@@ -155,8 +159,10 @@ def _check_labels(column: Column, labels: list[str], sums: Floats) -> None:
         large = (whole >= each.sum(axis=0) / np.count_nonzero(each, axis=0)).all()
         if (parts or (called and large)) and not column.ignored:
             problem = f"{quoted(label)} may be a total, which adding the rows would count twice."
-            row = table.rows[column.texts.index(label)]
-            raise table.error(f"{problem} {choose_or_ignore(column)}", row)
+            only, without = (table.option("rows", f"{column.label}{x}NAME") for x in ("=", "!="))
+            remedy = f"If it is, read either only it ({only}) or only the rest ({without})."
+            remedy += f" If it is no total, say so with {table.option('ignore_column')}."
+            raise column.error(f"{problem} {remedy}", table.rows[column.texts.index(label)])
 
 
 def _without_total(column: Column, label: str, whole: Floats, every: Floats) -> str:

@@ -109,6 +109,8 @@ def read_survey_part(
         estimates, cvs = precision.estimates_and_cvs(table, column, own, elsewhere=cvs_elsewhere)
         if column is estimate:
             check_bounds(table, column, estimates, cvs)
+        if column.words & v.GROUPS and "absolute" in kinds and table.given["scale"] is None:
+            table.note(f"column {column} is read as whales, though its name speaks of groups.")
         units.check_size_of_estimates(table, column, estimates, kinds == "absolute")
         bare, cvs = np.isnan(cvs), np.nan_to_num(cvs, nan=1.0)
         likeness.check_independent(table, names, estimates, cvs)

@@ -136,7 +136,7 @@ NATIONS = vocabulary("norway japan uk ussr russia us usa australia zealand icela
 SHARES = (  # of one stock's catch
     PLACE | REGIONS | FLEET | WHALING | NATIONS | MALE | FEMALE | UNSEXED | EDITIONS
     | vocabulary("landed unreported adults calves jan feb mar apr may jun jul aug sep oct nov dec")
-    | vocabulary("entanglement entanglements strike strikes mannchen weibchen hanner hunner")
+    | vocabulary("entanglement entanglements strike strikes mature immature mannchen weibchen")
 )  # fmt: skip
 REMARKS = vocabulary(
     "note notes remark remarks comment comments nota notas observaciones comentarios bemerkung "
@@ -153,7 +153,7 @@ WHALES = vocabulary(
     "humpback humpbacks fin blue sei minke sperm right gray grey bowhead bryde brydes megaptera "
     "novaeangliae acutorostrata bonaerensis macrocephalus eubalaena "
     "physalus musculus borealis jorobada jubarte azul bosse buckelwal finnwal blauwal knølhval "
-    "finnhval blahval"
+    "finnhval blahval hbk huw"
 )
 NOT_CATCHES = vocabulary("abundance abundancia population index survey sightings quota effort oil")
 GROUPS = vocabulary(

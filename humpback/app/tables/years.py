@@ -152,7 +152,8 @@ def _remedy(table: Table, cell: str) -> str:
     if re.fullmatch(r"-[\d.]+", cell):  # as Stock Synthesis's -999
         test = table.option("rows", f"{table.year.label}>0")
         return f"If it marks a row that is of no year, leave such rows out with {test}."
-    if len(re.findall(r"\d{4}|(?<=\d{4}[-–/])\d\d$|(?<=0)'?s$", cell)) < 2:  # not a span of years
+    ends = re.findall(r"(?i)\d{4}|(?<=\d{4}[-–/])\d\d$|(?<=0)'?s$|^(?:pre|before|until|<)", cell)
+    if len(ends) < 2:  # it is no span of years
         return "Write the year in full."
     if table.kind == "catches":
         return "Share the catch among its years, with a row for each."
