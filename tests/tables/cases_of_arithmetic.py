@@ -246,6 +246,8 @@ LESS_PLAIN = [
     catches(nations(("Earth", 412, 1230, 865), ("Ur", "", 615), ("Kish", "", 400), ("Uruk", "", 215)), HUMPBACKS, "may be a total", given=ADD, rows="nation=Earth"),
     catches(nations(("Ur", 600, 600), ("Kish", 120, 120), ("Uruk", 480, 480)), yearly(1951, 1200, 1200), "may be a total", given=ADD, ignore_column="nation"),
     catches("year,station,catch|1950,a,150|1950,b,50|1950,,200|1951,a,300", FIRST, SUM, given=ADD),
+    catches(nations(*PARTS, ("Combined", 500)), WORLD, SUM, given=ADD),
+    catches(nations(*PARTS, header="stock,year,catch"), yearly(1951, 100, 150), STOCK, given=ADD, rows="stock=Ur"),
     catches("year,station,catch,notes|1951,a,112,|1951,b,300,all males|1952,a,330,|1952,b,900,", HUMPBACKS[:2], given=ADD),
     # Columns
     *(catches(f"{title}year,Albany,Carnarvon,{name}" + STATIONS, HUMPBACKS) for title, name in (("Humpback whale catches|", "Total catch"), ("Catches of Megaptera novaeangliae (humpback)|", "Catch"))),
