@@ -130,11 +130,17 @@ def checked_options(kind: str, options: Given) -> Given:
     return {**given, **options}
 
 
+def _form(option: Option) -> str:
+    if isinstance(option.holds, tuple):
+        return " : " + " or ".join(f'"{word}"' for word in option.holds)
+    return " : one, or a list" if option.many else ""
+
+
 def with_parameters(kind: str) -> Callable[[Reader], Reader]:
     """A decorator that completes a reader's docstring from the declarations above."""
 
     def complete(reader: Reader) -> Reader:
-        entries = "".join(f"\n{option.name}\n    {option.help}" for option in FILES[kind])
+        entries = "".join(f"\n{each.name}{_form(each)}\n    {each.help}" for each in FILES[kind])
         reader.__doc__ = f"{inspect.getdoc(reader)}\n{_OF_ANY_READER}{entries}"
         return reader
 
