@@ -9,7 +9,7 @@ from humpback.app.tables import vocabulary as v
 from humpback.app.tables.cells import magnitude
 from humpback.app.tables.measures import width
 from humpback.app.tables.numbers import are_of_a_size, rough
-from humpback.app.tables.precision_columns import RANGE
+from humpback.app.tables.precision_columns import range_ends
 from humpback.app.tables.table import Column, Table
 from humpback.arrays import Floats
 from humpback.lognormal import log_sd
@@ -46,9 +46,9 @@ def _possible_intervals(table: Table) -> Iterator[tuple[Column, Floats, Floats]]
     """The ends in each column of cells like 829-2433, and in each two columns of unknown names."""
     spare = [c for c in table.without(v.TIME | v.SOURCE) if not c.precision]
     for column in spare:
-        if any(pairs := [RANGE.fullmatch(text[:99]) for text in column.texts]):
-            ends = [[magnitude(p[n].strip() if p else "", np.nan) for p in pairs] for n in (1, 2)]
-            yield column, np.array(ends[0]), np.array(ends[1])
+        if ends := range_ends(column):
+            lows, highs = np.array([[magnitude(text, np.nan) for text in end] for end in ends])
+            yield column, lows, highs
     for low, high in pairwise(spare):
         if len(table.rows) > 2 and not (low.words | high.words) & (v.NOT_AN_ESTIMATE - v.BOUNDS):
             yield low, rough(low), rough(high)

@@ -47,7 +47,8 @@ class Measures:
         self.estimate, self.sizes, self.own = estimate, sizes, own
         self.cvs: dict[Column, dict[str, Floats]] = {}
         if own.cv:
-            self.cvs[own.cv] = {"fraction": rough(own.cv), "percent": rough(own.cv) / 100}
+            cvs = rough(own.cv)
+            self.cvs[own.cv] = {"fraction": cvs, "percent": cvs / 100}
         errors = {own.se: rough(own.se)} if own.se else {}
         for column in estimate.table.called({"var", "variance"}, estimate.words | {"of"}):
             errors[column] = np.sqrt(np.abs(rough(column)))

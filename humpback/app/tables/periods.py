@@ -8,18 +8,18 @@ from humpback.app.tables import groups
 from humpback.app.tables.cells import years_in
 from humpback.app.tables.numbers import rough
 from humpback.app.tables.table import Table
+from humpback.app.tables.years import SHARE_THE_CATCH
 from humpback.arrays import Floats, Years
 from humpback.errors import checked_integer
 
 _ENDS = frozenset({"start", "first", "from", "end", "last", "to"})
-_SHARE = "Share the catch among its years, with a row for each."
 
 
 def years_covered(table: Table, catches: Floats) -> tuple[Years, Years]:
     """Each row, once for every year that its catch is shared among; and those years."""
     for column in table.called(_ENDS, {"year", "yr", "season"}):
         ends = np.abs(rough(column) - table.years)
-        problem = f"the row's period reaches to {{}}. {_SHARE} {groups.or_ignore(table)}"
+        problem = f"the row's period reaches to {{}}. {SHARE_THE_CATCH} {groups.or_ignore(table)}"
         column.refuse((ends > 1) & (ends < 100), problem)
     starts, period = np.unique(table.years, return_inverse=True)
     steps, most = np.diff(starts), table.given["years_per_row"]

@@ -121,8 +121,8 @@ def estimates_and_cvs(
     if own.cv and own.cv.used and all(own.cv.texts):
         for column in filter(None, (own.se, own.lower, own.upper)):
             column.used = False
-    cv, se, lower, upper = own.used()
-    estimates, cvs, errors, lows, highs = read_numbers(table, estimate, *own.used(), cv=cv)
+    cv, se, lower, upper = used = own.used()
+    estimates, cvs, errors, lows, highs = read_numbers(table, estimate, *used, cv=cv)
     remedy = f"If 0 means no survey, say so with {table.option('missing', '0')}."
     estimate.refuse(estimates == 0, f"an estimate of 0 cannot be lognormal. {remedy}")
     for column in filter(None, (se, lower, upper)):

@@ -23,7 +23,7 @@ _OWN_WORDS |= {end: names | v.INTERVAL_FILLER for end, names in v.ENDS.items()}
 _NO_RIVAL = v.NOT_AN_ESTIMATE | v.TIME | v.SOURCE | v.RELATIVE | {"uncorrected", "raw", "esw"}
 _NO_RIVAL -= {"revised", "updated"}
 _PAIR = re.compile(r"(.*?\d\W?) ?(?:[(\[] ?(?:(?:CV|SE)\W*)?(\.?\d.*?) ?[)\]]|(?:±|\+/?-) ?(\d.*))")
-RANGE = re.compile(r"[(\[ ]*(\d.*?)(?:[-–—;]| to |, ) ?(\d.*?)[)\] ]*")
+_RANGE = re.compile(r"[(\[ ]*(\d.*?)(?:[-–—;]| to |, ) ?(\d.*?)[)\] ]*")
 
 
 class PrecisionColumns(NamedTuple):
@@ -163,10 +163,16 @@ def split_cells(table: Table) -> None:
             added = table.add_column(name, name, column.order + 0.5)
             added.fill([p[2] or p[3] if p else "" for p in pairs])
     for column in table.unused(lambda name: name & v.INTERVAL and not v.precision_role(name)):
-        if any(pairs := [RANGE.fullmatch(text[:99]) for text in column.texts]):
+        if ends := range_ends(column):
             column.used = True
-            for n, end, order in (1, "lower", column.order - 0.2), (2, "upper", column.order - 0.1):
-                ends = [p[n].strip() if p else x for p, x in zip(pairs, column.texts, strict=True)]
-                table.add_column(f"{column.label} {end}", f"{column.heading} {end}", order).fill(
-                    ends
-                )
+            for end, cells, before in zip(v.ENDS, ends, (0.2, 0.1), strict=True):
+                label, name = f"{column.label} {end}", f"{column.heading} {end}"
+                table.add_column(label, name, column.order - before).fill(cells)
+
+
+def range_ends(column: Column) -> list[list[str]]:
+    """The lower and the upper ends, if any cell is like "829-2433". Other cells stay whole."""
+    texts = column.texts
+    if not any(pairs := [_RANGE.fullmatch(text[:99]) for text in texts]):
+        return []
+    return [[p[n].strip() if p else x for p, x in zip(pairs, texts, strict=True)] for n in (1, 2)]

@@ -61,8 +61,7 @@ def finish(table: Table, result: Data) -> Data:
 
 def _receipt(table: Table, used: list[Column], result: Data) -> Receipt:
     what, figures = _figures(result)
-    spare = sorted(table.unused() + [column for column in table.columns if column.ignored])
-    unused = [column for column in spare if any(column.texts)]
+    unused = [column for column in table.spare() if any(column.texts)]
     rows = table.left_out
     left_out = [f"{plural(table.row_word, rows[why])} {runs(rows[why])} ({why})" for why in rows]
     if unused:
@@ -105,9 +104,8 @@ def _figures(result: Catches | Surveys | SexRatios) -> tuple[str, dict[str, Any]
     sexes = f" ({shown['males']} males, {shown['females']} females)" if "males" in sums else ""
     if isinstance(result, SexRatios):
         count = len(result.years)
-        return f"{count} sex {plural('ratio', result.years)} in {span}{sexes}", {
-            "samples": count
-        } | sums
+        ratios = f"{count} sex {plural('ratio', result.years)}"
+        return f"{ratios} in {span}{sexes}", {"samples": count} | sums
     high = f" to {shown['high']}" if "high" in sums else ""
     return f"{shown['total']}{high} whales caught in {span}{sexes}", sums
 

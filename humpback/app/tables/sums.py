@@ -97,21 +97,22 @@ def check_no_totals(table: Table, catches: Floats) -> None:
     if not table.repeated_years():
         return
     year = np.unique(table.years, return_inverse=True)[1]
-    spare = sorted(table.unused() + [c for c in table.columns if c.ignored])
-    codes = {column: pd.factorize(np.array(column.texts, object)) for column in spare}
-    keys = [c for c in spare if c.words & (v.PLACE | v.FLEET) and len(codes[c][1]) > 1]
+    codes = {column: pd.factorize(np.array(column.texts, object)) for column in table.spare()}
+    keys = [c for c in codes if c.words & (v.PLACE | v.FLEET) and len(codes[c][1]) > 1]
     for column, (code, labels) in codes.items():
         if not (column.settled or column.words & v.REMARKS):
             for label in filter(_OF_WHICH.match, labels):
                 remedy = f"Leave it out with {table.option('rows', f'{column.label}!={label}')}."
                 raise column.error(f"{quoted(label)} is a part of another row. {remedy}")
-        if 1 < len(labels) <= _MOST_LABELS:
-            # A total may be that of one nation or area, and not of the whole year.
-            within = np.column_stack([year, *(codes[c][0] for c in keys if c is not column)])
+        if not 1 < len(labels) <= _MOST_LABELS:
+            continue
+        # A total may be that of one nation or area, and not of the whole year.
+        if others := [codes[key][0] for key in keys if key is not column]:
+            within = np.column_stack([year, *others])
             group = np.unique(within, axis=0, return_inverse=True)[1].ravel()
             if year.max() < group.max() < MAX_CELLS / len(labels):
                 _check_labels(column, labels.tolist(), _by_year(code, group, catches))
-            _check_labels(column, labels.tolist(), _by_year(code, year, catches))
+        _check_labels(column, labels.tolist(), _by_year(code, year, catches))
     # A total may have no label, or a new one each year. It is still the largest row of its year.
     rank = pd.Series(-catches).groupby(year).rank(method="first").to_numpy(int) - 1
     sums = _by_year(np.minimum(rank, _MOST_LABELS), year, catches)

@@ -18,7 +18,7 @@ from humpback.app.tables.options import TableOptions, several, with_parameters
 from humpback.app.tables.precision_columns import PrecisionColumns, find_columns, second_estimates
 from humpback.app.tables.receipt import finish
 from humpback.app.tables.table import Column, Mask, Source, Table
-from humpback.errors import HumpbackError, checked
+from humpback.errors import HumpbackError, checked_number
 from humpback.observations import Surveys
 
 _ESTIMATE_FILLER = v.vocabulary(
@@ -134,13 +134,14 @@ def _studies_of_indices(table: Table, estimate: Column | None) -> Column | None:
     """The user's column of series, if it differs among rows that hold only an index."""
     if not (column := table.role("series")) or not column.named:
         return None
-    labels = {x for n, x in enumerate(column.texts) if x and not (estimate and estimate.texts[n])}
+    estimates = estimate.texts if estimate else [""] * len(table.rows)
+    labels = {x for x, size in zip(column.texts, estimates, strict=True) if x and not size}
     return column if len(labels) > 1 else None
 
 
 def _as_percent(level: float | None) -> float | None:
     if level is not None:
-        level = float(checked("the intervals' level", level, above=0, below=100))
+        level = checked_number("the intervals' level", level, above=0, below=100)
         level *= 100 if level < 1 else 1
         if level < 50:
             raise HumpbackError(f"the intervals' level must be at least 50%, not {level:g}%")

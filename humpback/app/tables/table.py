@@ -220,6 +220,10 @@ class Table:
             and any(map(test, {column.words, *map(words, column.names)}))
         ]
 
+    def spare(self) -> list[Column]:
+        """The unused columns and the ignored ones, in their order on the page."""
+        return sorted(self.unused() + [column for column in self.columns if column.ignored])
+
     def called(self, key: Set[str], filler: Set[str] = frozenset()) -> list[Column]:
         """The unused columns whose names have a `key` word, and otherwise only `filler`."""
         return self.unused(lambda name: v.is_named(name, key, filler))

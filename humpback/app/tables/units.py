@@ -11,7 +11,7 @@ from humpback.app.tables.cells import unmarked, word_list, words
 from humpback.app.tables.messages import listed, quoted
 from humpback.app.tables.table import Column, Mask, Table
 from humpback.arrays import Floats
-from humpback.errors import checked
+from humpback.errors import checked_number
 
 _KEY = v.CATCH | v.ESTIMATE | v.COUNT | v.MALE | v.FEMALE | v.TOTAL
 _PRECISION = v.CV | v.SE | v.INTERVAL | {"ses", "error", "errors"}
@@ -89,7 +89,7 @@ def stated_unit(text: str, *, sentence: bool = False) -> bool:
 def check_units(table: Table, columns: list[Column], rows: Mask | None = None) -> None:
     """Set the table's scale, or ask for it. Only the `rows` need be in whales."""
     if (scale := table.given.get("scale")) is not None:
-        table.scale = float(checked("the scale", scale, above=0, at_most=1e9))
+        table.scale = checked_number("the scale", scale, above=0, at_most=1e9)
         check_same_unit(table, columns)
         return
     for column in columns:
@@ -143,9 +143,7 @@ def _remarks_on_units(
 ) -> Iterator[tuple[str, bool]]:
     """Each clause that may be about these columns, and whether it holds for all of their rows."""
     ours = _KEY.union(*(column.words for column in columns))
-    others = [c for c in table.unused() if c.holds_numbers] + [
-        c for c in table.columns if c.ignored
-    ]
+    others = [column for column in table.spare() if column.ignored or column.holds_numbers]
     theirs = frozenset({"effort"}).union(*(c.words for c in others)) - ours - v.HARMLESS
     theirs -= v.OTHER_UNITS.union(_PRECISION, v.PERCENT, *v.MULTIPLES.values())
     marked = any(unmarked(x) != x for column in [table.year, *columns] for x in set(column.texts))

@@ -14,6 +14,7 @@ from humpback.arrays import Years
 from humpback.errors import HumpbackError, checked_integer
 from humpback.observations import LAST_YEAR, MAX_YEARS
 
+SHARE_THE_CATCH = "Share the catch among its years, with a row for each."
 _NOT_YEARS = SOURCE | {"decade", "decades"}
 _WHEN_SURVEYED = TIME | {"survey", "surveyed", "fieldwork", "cruise"}
 _A_YEAR = re.compile(r"(?<![\d.])(?:1[5-9]|20)\d\d(?!\d)")
@@ -156,7 +157,7 @@ def _remedy(table: Table, cell: str) -> str:
     if len(ends) < 2:  # it is no span of years
         return "Write the year in full."
     if table.kind == "catches":
-        return "Share the catch among its years, with a row for each."
+        return SHARE_THE_CATCH
     return "Write the one year that the row applies to, such as the middle one."
 
 
@@ -165,10 +166,9 @@ def _check_limits(column: Column, years: Years) -> None:
     distance = np.abs(years - ordered[(len(years) - 1) // 2])
     furthest = distance == distance.max()
     limits = f"beyond the limits: {MAX_YEARS:,} years in all, ending by {LAST_YEAR}"
-    column.refuse(years > LAST_YEAR, f"the year {{}} is {limits}. Correct it.")
-    column.refuse(
-        furthest & (np.ptp(years) >= MAX_YEARS), f"the year {{}} is {limits}. Correct it."
-    )
+    problem = f"the year {{}} is {limits}. Correct it."
+    column.refuse(years > LAST_YEAR, problem)
+    column.refuse(furthest & (np.ptp(years) >= MAX_YEARS), problem)
     if np.diff(ordered).max(initial=0) > LONGEST_GAP:
         gap = f"a gap of more than {LONGEST_GAP} years from the others"
         column.refuse(furthest, f"the year {{}} lies across {gap}. Correct it.")
